@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NoReturn
 
@@ -30,7 +31,12 @@ class _Parser(argparse.ArgumentParser):
         raise InputError(f"{message[0].upper()}{message[1:]}. See {self.prog} --help.")
 
 
-def build_parser() -> argparse.ArgumentParser:
+def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
+    return _parser_for(argv).parse_args(argv)
+
+
+def _parser_for(argv: Sequence[str]) -> argparse.ArgumentParser:
+    """Hundreds of flags take a while to declare, so a command that is not named gets none."""
     parser = _Parser(
         prog="loggerplan",
         description="Where to put pressure loggers, how many to buy, and what they will see.",
@@ -43,7 +49,8 @@ def build_parser() -> argparse.ArgumentParser:
         verb = _add_verb(verbs, name, command.summary)
         verb.add_argument("model", metavar="MODEL", help=f"an EPANET .inp file, or '{EXAMPLE}'")
         verb.add_argument("--save-study", metavar="FILE", help="also save the study, for `run`")
-        _add_settings(verb, settings_of(name))
+        if name in argv:
+            _add_settings(verb, settings_of(name))
     verb = _add_verb(verbs, "run", "Run a saved study.")
     verb.add_argument("study", metavar="STUDY.json")
     _add_settings(verb, {name: SETTINGS[name] for name in ("out", "pick", "crs")})

@@ -17,7 +17,7 @@ from ..contract.example import copy_example
 from ..contract.files import check_writable
 from ..contract.result import Result
 from ..contract.study import Study
-from .arguments import EXAMPLE, build_parser, study_from
+from .arguments import EXAMPLE, parse_arguments, study_from
 from .progress import ProgressBar
 from .startup import quick_imports
 from .text import printable, result_text
@@ -33,7 +33,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
     try:
-        arguments = build_parser().parse_args(argv)
+        arguments = parse_arguments(sys.argv[1:] if argv is None else argv)
         if arguments.command == "serve":
             from .worker import serve
 

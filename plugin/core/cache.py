@@ -38,6 +38,10 @@ class Cache:
             self._entries.popitem(last=False)
         return value
 
+    def has(self, key: tuple[Any, ...]) -> bool:
+        name = digest(key)
+        return name in self._entries or bool(self._disk and self._disk.has(name))
+
     @property
     def size_bytes(self) -> int:
         return sum(size for _, size in self._entries.values())

@@ -28,8 +28,13 @@ class DiskCache:
     ) -> None:
         self._folder, self._limit, self._worth_s = folder, limit_bytes, worth_s
 
+    def has(self, name: str) -> bool:
+        with suppress(OSError):
+            return self._path(name).exists()
+        return False
+
     def get(self, name: str, compute: Callable[[], T]) -> T:
-        path = self._folder / f"{_code_version()}-{name}{_SUFFIX}"
+        path = self._path(name)
         with suppress(OSError):
             if self._is_private():
                 stored = memoryview(path.read_bytes())
@@ -42,6 +47,9 @@ class DiskCache:
             with suppress(OSError):
                 self._store(path, pickle.dumps(value, pickle.HIGHEST_PROTOCOL))
         return value
+
+    def _path(self, name: str) -> Path:
+        return self._folder / f"{_code_version()}-{name}{_SUFFIX}"
 
     def _is_private(self) -> bool:
         """Loading a pickle runs it, so no one else may have been able to put one here."""

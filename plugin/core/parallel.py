@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager
+from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
+from contextlib import closing, contextmanager
 from dataclasses import dataclass, field, replace
-from itertools import chain, islice
+from itertools import chain, islice, takewhile
 from queue import SimpleQueue
+from threading import Event
 from typing import Any, TypeVar
 
-from .forks import forked
 from .monitor import Monitor
 
 T = TypeVar("T")
@@ -26,7 +26,7 @@ def core_count() -> int:
 
 
 class _Cores(ThreadPoolExecutor):
-    """Threads, as EPANET, SuperLU and BLAS release the GIL. `Runner.started` may fork instead."""
+    """Threads, as EPANET, SuperLU and BLAS release the GIL."""
 
     def __init__(self, workers: int) -> None:
         super().__init__(workers)
@@ -48,6 +48,11 @@ class Runner:
     executor: Executor | None = None
     monitor: Monitor = field(default_factory=Monitor)
 
+    @property
+    def spare_cores(self) -> int:
+        """Those of this process, besides the caller's. Another's executor has none."""
+        return self.executor.workers - 1 if isinstance(self.executor, _Cores) else 0
+
     def stretch(self, start: float, end: float) -> Runner:
         return replace(self, monitor=self.monitor.stretch(start, end))
 
@@ -60,42 +65,72 @@ class Runner:
 
     @contextmanager
     def started(
-        self,
-        task: Callable[..., T],
-        arguments: Sequence[tuple[Any, ...]],
-        doing: str,
-        holds_gil: bool = False,
+        self, task: Callable[..., T], arguments: Sequence[tuple[Any, ...]], doing: str
     ) -> Iterator[Iterator[T]]:
         """As `map`, but the tasks start at once, so the caller can do other work meanwhile."""
-        pool = self.executor if len(arguments) > 1 else None
-        with ExitStack() as stack:
-            futures = None
-            if holds_gil and isinstance(pool, _Cores) and pool.workers > 1:
-                workers = min(pool.workers, len(arguments))
-                futures = stack.enter_context(forked(task, arguments, workers))
-            if pool and futures is None:
-                futures = [pool.submit(task, *each) for each in arguments]
-            if futures is None:
-                outcomes = (task(*each) for each in arguments)
-            else:
-                outcomes = stack.enter_context(_collected(futures))
-            yield self._reported(outcomes, len(arguments), doing)
+        if self.executor is None or len(arguments) < 2:
+            yield self.reported((task(*each) for each in arguments), len(arguments), doing)
+            return
+        with _collected([self.executor.submit(task, *each) for each in arguments]) as outcomes:
+            yield self.reported(outcomes, len(arguments), doing)
+
+    @contextmanager
+    def ahead(self, items: Generator[Item, None, None]) -> Iterator[Iterator[Item]]:
+        """The same items, and any error after them. A spare thread makes them before their time."""
+        if not (self.executor and self.spare_cores):
+            with closing(items):
+                yield items
+            return
+        made: SimpleQueue[Any] = SimpleQueue()
+        unwanted = Event()
+
+        def make() -> None:
+            try:
+                with closing(items):
+                    for item in takewhile(lambda _: not unwanted.is_set(), items):
+                        made.put(item)
+            finally:
+                made.put(_END)
+
+        def take() -> Iterator[Item]:
+            yield from iter(made.get, _END)
+            making.result()
+
+        making = self.executor.submit(make)
+        try:
+            yield take()
+        finally:
+            unwanted.set()
+            wait([making])
 
     def stream(
-        self, task: Callable[[Iterable[Item]], T], items: Iterable[Item], per_task: int, doing: str
+        self,
+        task: Callable[[Iterable[Item]], T],
+        items: Iterable[Item],
+        per_task: int,
+        doing: str,
+        meanwhile: Callable[[], object] | None = None,
     ) -> list[T]:
-        """`task(run)` for each run of `per_task` items, while the later items are being made."""
+        """`task(run)` for each run of `per_task` items, while the later items are being made.
+
+        `meanwhile` is work for a core that the last tasks leave idle. It may never be called.
+        """
         self.monitor.progress(0.0, doing)
         rest = iter(items)
         runs = (chain([first], islice(rest, per_task - 1)) for first in rest)
         if self.executor is None:
             return [task(list(run)) for run in runs]
-        futures = [_fed(self.executor, task, run) for run in runs]
+        pool, spare = self.executor, self.spare_cores
+        futures = [_fed(pool, task, run) if spare else pool.submit(task, list(run)) for run in runs]
         count = len(futures)
-        with _collected(futures) as outcomes:
-            return list(self._reported(outcomes, count, doing))
+        with _collected(futures) as collected:
+            outcomes = self.reported(collected, count, doing)
+            early = list(islice(outcomes, max(count - spare, 0)))
+            if meanwhile and spare:
+                meanwhile()
+            return [*early, *outcomes]
 
-    def _reported(self, outcomes: Iterator[T], count: int, doing: str) -> Iterator[T]:
+    def reported(self, outcomes: Iterator[T], count: int, doing: str) -> Iterator[T]:
         self.monitor.progress(0.0, doing)
         for done, outcome in enumerate(outcomes, start=1):
             self.monitor.progress(done / count, doing)
@@ -103,9 +138,7 @@ class Runner:
 
 
 def _fed(executor: Executor, task: Callable[[Iterable[Item]], T], run: Iterable[Item]) -> Future[T]:
-    """One of our own threads takes each item as it comes. Any other worker gets the whole run."""
-    if not isinstance(executor, _Cores) or executor.workers == 1:
-        return executor.submit(task, list(run))
+    """One of our own threads takes each item as it comes."""
     queue: SimpleQueue[Any] = SimpleQueue()
     try:
         future = executor.submit(task, iter(queue.get, _END))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from concurrent.futures import Executor
+from contextlib import nullcontext
 from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
@@ -14,6 +15,7 @@ from threadpoolctl import threadpool_limits
 from ..contract.errors import InputError
 from ..contract.result import Result
 from ..contract.study import Study
+from .allocator import reserve_blas_memory, reuse_freed_memory
 from .cache import Cache
 from .disk_cache import users_disk_cache
 from .job import Job
@@ -78,6 +80,7 @@ class Session:
     def run(self, study: Study, monitor: Monitor | None = None, model: Any = None) -> Result:
         """Runs the study, and writes its output file if it names one."""
         study.check_complete()
+        reuse_freed_memory()
         output_warnings = []
         if study.out:
             from .export.write import check_target
@@ -86,14 +89,8 @@ class Session:
         if monitor:
             monitor.progress(0.0, "Reading the model")
         job = self.job(study, monitor, model)
-        run = _command_for(study)
-        # Our tasks use the cores themselves, and threaded BLAS would change the last digits.
-        with threadpool_limits(1):
-            result = run(job)
-            if study.all_purposes and result.layouts:
-                from .leaks.purposes import add_purpose_scores
-
-                add_purpose_scores(job, result)
+        with job.head_start() if study.command == "place" else nullcontext():
+            result = _result_of(job)
         if study.pick and result.layouts:
             result.layout()
         if study.out:
@@ -131,9 +128,19 @@ class Session:
         return self._setup[1]
 
 
-def _command_for(study: Study) -> Callable[[Job], Result]:
+def _result_of(job: Job) -> Result:
+    study = job.study
     module = _PLACE_METHODS[study.method] if study.command == "place" else _COMMANDS[study.command]
-    return import_module(f".{module}", __package__).run
+    run: Callable[[Job], Result] = import_module(f".{module}", __package__).run
+    reserve_blas_memory()  # which loads them too: the limit below holds for no later one
+    # Our tasks use the cores themselves, and threaded BLAS would change the last digits.
+    with threadpool_limits(1):
+        result = run(job)
+        if study.all_purposes and result.layouts:
+            from .leaks.purposes import add_purpose_scores
+
+            add_purpose_scores(job, result)
+    return result
 
 
 def _stamp(path: str) -> tuple[Any, ...]:

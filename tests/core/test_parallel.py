@@ -1,3 +1,5 @@
+import itertools
+import multiprocessing
 import os
 import signal
 import subprocess
@@ -9,23 +11,53 @@ import psutil
 import pytest
 
 from loggerplan.plugin.contract.errors import InputError
+from loggerplan.plugin.core.forks import started_on_forks
 from loggerplan.plugin.core.parallel import Runner, default_executor
 
 forks = pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks")
 
 
-def on_forks(task, count):
-    with default_executor(2) as executor:
+def on_forks(task, count, workers=2):
+    with default_executor(workers) as executor:
         arguments = [(number,) for number in range(count)]
-        with Runner(executor).started(task, arguments, "", holds_gil=True) as outcomes:
+        with started_on_forks(Runner(executor), task, arguments, "") as outcomes:
             return list(outcomes)
 
 
+def once_a_fork_has_begun(task):
+    """Quick tasks would all be done here before a fork is awake."""
+    parent, begun = os.getpid(), multiprocessing.get_context("fork").Event()
+
+    def waiting(number):
+        if os.getpid() == parent:
+            assert begun.wait(20)
+            return None
+        begun.set()
+        return task(number)
+
+    return waiting
+
+
 @forks
-def test_forks_answer_in_order_and_are_gone_afterwards():
-    numbers, processes = zip(*on_forks(lambda number: (number, os.getpid()), 7))
-    assert numbers == tuple(range(7)) and os.getpid() not in processes
-    assert not any(map(psutil.pid_exists, processes))
+@pytest.mark.parametrize("workers", [2, 4])
+def test_forks_and_their_parent_do_each_task_once_and_answer_in_order(workers, tmp_path):
+    last_is_done = multiprocessing.get_context("fork").Event()
+    first_is_begun = multiprocessing.get_context("fork").Event()
+
+    def task(number):
+        (tmp_path / str(number)).touch(exist_ok=False)
+        if number == 0:
+            first_is_begun.set()
+            assert last_is_done.wait(20)
+        if number == 39:
+            assert first_is_begun.wait(20)
+            last_is_done.set()
+        return number, os.getpid()
+
+    numbers, processes = zip(*on_forks(task, 40, workers))
+    assert numbers == tuple(range(40))
+    assert processes[0] != os.getpid() and (workers > 2 or processes[-1] == os.getpid())
+    assert not any(map(psutil.pid_exists, set(processes) - {os.getpid()}))
 
 
 @forks
@@ -34,9 +66,9 @@ def test_an_error_in_a_fork_keeps_its_message_and_a_killed_fork_means_no_memory(
         raise InputError("J8 is wrong.", "details")
 
     with pytest.raises(InputError, match="J8"):
-        on_forks(refuse, 3)
+        on_forks(once_a_fork_has_begun(refuse), 3)
     with pytest.raises(MemoryError):
-        on_forks(lambda _: os.kill(os.getpid(), signal.SIGKILL), 3)
+        on_forks(once_a_fork_has_begun(lambda _: os.kill(os.getpid(), signal.SIGKILL)), 3)
 
 
 @forks
@@ -52,11 +84,12 @@ def test_threads_take_over_where_no_fork_can_be_had(monkeypatch):
 def test_forks_die_with_a_parent_that_is_killed():
     script = """
 import os, time
-from loggerplan.plugin.core.forks import forked
+from loggerplan.plugin.core.forks import started_on_forks
+from loggerplan.plugin.core.parallel import Runner, default_executor
 def linger():
     os.write(1, b"%d\\n" % os.getpid())
     time.sleep(60)
-with forked(linger, [(), ()], 2):
+with started_on_forks(Runner(default_executor(3)), linger, [()] * 3, ""):
     time.sleep(60)
 """
     with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE) as parent:
@@ -92,3 +125,45 @@ def test_a_streamed_task_ends_when_its_items_fail_to_come():
     with default_executor(2) as executor, pytest.raises(InputError):
         Runner(executor).stream(taken.extend, items(), 3, "")
     assert taken == [1]
+
+
+def test_other_work_is_done_beside_the_last_streamed_task():
+    other_work = Event()
+
+    def task(run):
+        return [item for item in run if item < 5 or other_work.wait(20)]
+
+    with default_executor(2) as executor:
+        outcomes = Runner(executor).stream(task, range(6), 2, "", other_work.set)
+    assert outcomes == [[0, 1], [2, 3], [4, 5]]
+
+
+def test_items_are_made_ahead_of_their_use_and_an_error_waits_its_turn():
+    made = Event()
+
+    def items():
+        yield from (1, 2)
+        made.set()
+        raise InputError("It does not solve.")
+
+    with default_executor(2) as executor, Runner(executor).ahead(items()) as taken:
+        assert made.wait(20)
+        assert [next(taken), next(taken)] == [1, 2]
+        with pytest.raises(InputError, match="solve"):
+            next(taken)
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_items_that_are_no_longer_wanted_are_not_made_and_their_maker_is_closed(workers):
+    closed = Event()
+
+    def endless():
+        try:
+            yield from itertools.count()
+        finally:
+            closed.set()
+
+    with default_executor(workers) as executor:
+        with Runner(executor).ahead(endless()) as taken:
+            assert next(taken) == 0
+        assert closed.is_set()

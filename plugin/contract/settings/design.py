@@ -14,7 +14,7 @@ _scoring = partial(setting, commands=("design", "pack"))
 _GENETIC = {"search": ("moga", "nsga2", "soga", "ga", "moga-ann")}
 
 
-@dataclass
+@dataclass(init=False, repr=False, eq=False)
 class _Parameters:
     pipe_groups: str | dict[str, Any] | None = _scoring(
         None,
@@ -65,7 +65,7 @@ class _Parameters:
     )
 
 
-@dataclass
+@dataclass(init=False, repr=False, eq=False)
 class _Loads:
     load_times: list[str] = _scoring(
         [],
@@ -121,7 +121,7 @@ class _Loads:
     )
 
 
-@dataclass
+@dataclass(init=False, repr=False, eq=False)
 class _Instruments:
     logger_accuracies: str | dict[str, Any] | None = _scoring(
         None,
@@ -176,7 +176,7 @@ class _Instruments:
     )
 
 
-@dataclass
+@dataclass(init=False, repr=False, eq=False)
 class _Searches:
     search: str = _design(
         "exchange",
@@ -294,7 +294,7 @@ class _Searches:
     )
 
 
-@dataclass
+@dataclass(init=False, repr=False, eq=False)
 class _Aims:
     criterion: str = _scoring(
         "prediction",
@@ -329,7 +329,7 @@ class _Aims:
     )
 
 
-@dataclass
+@dataclass(init=False, repr=False, eq=False)
 class DesignSettings(_Searches, _Instruments, _Loads, _Parameters, _Aims):
     """Its fields come in the reverse order of its bases."""
 

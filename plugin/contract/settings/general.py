@@ -10,7 +10,7 @@ from ..units import FLOW_UNITS, LENGTH_UNITS, PRESSURE_UNITS
 from .declare import Kind, setting
 
 
-@dataclass
+@dataclass(init=False, repr=False, eq=False)
 class GeneralSettings:
     loggers: str | None = setting(
         None,

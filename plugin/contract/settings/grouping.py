@@ -13,7 +13,7 @@ _GROUP = ("group",)
 _GENETIC = {"grouping_search": ("border", "paper")}
 
 
-@dataclass
+@dataclass(init=False, repr=False, eq=False)
 class GroupingSettings:
     meters: str | list[str] | None = setting(
         None,

@@ -15,7 +15,7 @@ _SPREADING: dict[str, Any] = {"commands": ("place", "pack"), "when": _FOR_LEAKS}
 _PLACING: dict[str, Any] = {"commands": ("place",), "when": _FOR_LEAKS}
 
 
-@dataclass
+@dataclass(init=False, repr=False, eq=False)
 class LeakSettings:
     leak_kind: str = setting(
         "flow",

@@ -14,7 +14,7 @@ LAYER_PREFIX = "loggerplan_"  # in a GeoPackage, so that we never replace a laye
 _pack = partial(setting, commands=("pack",))
 
 
-@dataclass
+@dataclass(init=False, repr=False, eq=False)
 class PackSettings:
     pack_folder: str | None = _pack(
         None,

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from .declare import Kind, setting
 
 
-@dataclass
+@dataclass(init=False, repr=False, eq=False)
 class PlacementSettings:
     method: str = setting(
         "svd",

@@ -13,7 +13,7 @@ _DESIGN = ("design",)
 _SURROGATE = {"search": ("moga-ann",)}
 
 
-@dataclass
+@dataclass(init=False, repr=False, eq=False)
 class UncertaintySettings:
     uncertain: bool = setting(
         False,

@@ -15,7 +15,7 @@ from ..hydraulics.epanet import State
 from ..hydraulics.frozen import FrozenModel
 from ..hydraulics.point import WorkingPoint
 from ..limits import require_memory
-from ..network.graph import components, pipe_graph
+from ..network.graph import pipe_graph
 from ..network.model import LinkKind, Network
 from .metering import Metering, meter_deviation
 from .screening import LinearModel
@@ -83,7 +83,7 @@ def _refuse_closed(network: Network, meters: IndexArray, conditions: list[Condit
 def _routes(network: Network, conditions: list[Conditions]) -> BoolArray:
     """The links that water can pass, and closed ones where there is no other way."""
     ever_open = np.any([each.state > State.CLOSED for each in conditions], axis=0)
-    parts = components(network, ever_open)[network.link_nodes]
+    parts = network.parts(ever_open)[network.link_nodes]
     return ever_open | (parts[:, 0] != parts[:, 1])
 
 

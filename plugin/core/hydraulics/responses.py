@@ -12,6 +12,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from ..allocator import reuse_freed_memory
 from ..arrays import BoolArray, FloatArray, IndexArray
 from ..limits import require_memory
 from ..network.model import Network
@@ -87,9 +88,7 @@ def _respond_in_turn(
     change = np.zeros((len(sources), len(sites)), np.float32)
     largest = np.full(len(sources), np.nan)
     if solver:
-        # Once glibc has freed a block this large, it reuses smaller ones and spares a page fault
-        # for every page of every temporary.
-        np.empty(30 * 2**20, np.uint8)
+        reuse_freed_memory()  # the task may be on another computer
         at_once = max(min(_CASES_AT_ONCE, _ENTRIES_AT_ONCE // solver.entries_per_case), 8)
         for rows in np.array_split(np.arange(len(sources)), len(sources) // at_once + 1):
             found, trusted = solver.solve(sources[rows], size, emitter)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 
 from ...contract.errors import SolveError
@@ -25,18 +25,25 @@ def solve_all(
 
 
 def solve_for_choosing(
-    network: Network, conditions: Iterable[Conditions], runner: Runner
+    network: Network,
+    conditions: Iterable[Conditions],
+    runner: Runner,
+    meanwhile: Callable[[], object] | None = None,
 ) -> list[WorkingPoint | None]:
     """Closely enough to linearise around. None for those that do not converge."""
-    points = _solve_many(network, conditions, GOOD_FOR_CHOOSING, runner)
+    points = _solve_many(network, conditions, GOOD_FOR_CHOOSING, runner, meanwhile)
     return [point if isinstance(point, WorkingPoint) else None for point in points]
 
 
 def _solve_many(
-    network: Network, conditions: Iterable[Conditions], accuracy: int, runner: Runner
+    network: Network,
+    conditions: Iterable[Conditions],
+    accuracy: int,
+    runner: Runner,
+    meanwhile: Callable[[], object] | None = None,
 ) -> list[WorkingPoint | SolveError]:
     solve = partial(_solve_in_turn, network, accuracy)
-    batches = runner.stream(solve, conditions, _POINTS_PER_TASK, "Solving the network")
+    batches = runner.stream(solve, conditions, _POINTS_PER_TASK, "Solving the network", meanwhile)
     return [point for batch in batches for point in batch]
 
 

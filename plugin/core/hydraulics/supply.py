@@ -5,7 +5,6 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import BoolArray, FloatArray, IndexArray
-from ..network.graph import components
 from ..network.model import LinkKind, Network
 from .epanet import State
 
@@ -42,7 +41,7 @@ def _supplied_junctions(
     count = network.junction_count
     sources = np.arange(count, len(network.node_ids))
     # A valve passes water one way, so a zone is fed only from a zone that is.
-    zone = components(network, carrying & ~regulating)
+    zone = network.parts(carrying & ~regulating)
     fed = np.zeros(zone.max() + 1, dtype=bool)
     fed[zone[sources]] = True
     inlet, outlet = zone[network.link_nodes[regulating]].T

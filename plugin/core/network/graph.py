@@ -1,4 +1,4 @@
-"""Distances along the pipes, and what hangs together."""
+"""Distances along the pipes."""
 
 from __future__ import annotations
 
@@ -34,14 +34,6 @@ def distances_between(graph: csr_array, nodes: IndexArray, within_m: float = np.
     """[node, node] metres along the pipes; infinite past `within_m`."""
     batches = np.array_split(nodes, len(nodes) // _SOURCES_AT_ONCE + 1)
     return np.vstack([dijkstra(graph, indices=at, limit=within_m)[:, nodes] for at in batches])
-
-
-def components(network: Network, links: BoolArray) -> IndexArray:
-    """A label per node, equal for nodes that `links` join."""
-    size = len(network.node_ids)
-    ends = tuple(network.link_nodes[links].T.astype(np.int32))
-    joined = csr_array((np.ones(len(ends[0])), ends), shape=(size, size))
-    return connected_components(joined, directed=False)[1]
 
 
 def distance_to_nearest(graph: csr_array, sources: IndexArray) -> FloatArray:

@@ -3,9 +3,13 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache, partial
+from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from ...contract.display import Column, MapView, Table
 from ...contract.errors import InputError, some_of
@@ -35,6 +39,14 @@ class _Tally:
     repetitions: IndexArray
 
 
+class _Groundwork(NamedTuple):
+    """What needs no layout, and so can be done while the layouts are being chosen."""
+
+    reference: Moment
+    group_maps: list[MapView]  # for each count
+    merge_distance_m: float
+
+
 def run(job: Job) -> Result:
     refuse_leak_settings(job)
     check_cost_rule(job)
@@ -43,7 +55,7 @@ def run(job: Job) -> Result:
         job.solved_day(job.runner.stretch(0.0, 0.2))
     counts = range(max(len(pinned), 1), job.counts()[-1] + 1)
     graph = pipe_graph(network)
-    own_groups = own_demand_groups(job)
+    groups, group_names = own_demand_groups(job) or (None, None)
     sources = np.arange(network.junction_count, len(network.node_ids))
     brief = Brief(
         counts=tuple(count - len(pinned) for count in counts),
@@ -52,10 +64,9 @@ def run(job: Job) -> Result:
         scope=job.setup.scope,
         # Of junctions that tie, the one farthest from a source also sees the pipe between them.
         preference=distance_to_nearest(graph, sources),
-        groups=own_groups[0] if own_groups else None,
+        groups=groups,
     )
-    reference = Moment(network, job.reference, brief)
-    if not len(reference.demand_nodes):
+    if not len(brief.demand_nodes(job.reference)):
         when, remedy = ("", "Add demands")
         if job.study.at is not None:
             when, remedy = f" at {job.study.at}", "Choose another time"
@@ -63,11 +74,10 @@ def run(job: Job) -> Result:
             f"{network.name} has no demand{when} at a junction with pressure, so there are no "
             f"demands to calibrate. {remedy}, or place loggers to find leaks (--method coverage)."
         )
-    choices = _choices(job, brief, reference)
+    groundwork = cache(partial(_groundwork, job, brief, graph, group_names))
+    choices = _choices(job, brief, groundwork)
+    _, group_maps, merge_distance = groundwork()
     tallies = [_tally(choices, index) for index in range(len(counts))]
-    merge_distance = job.study.merge_distance
-    if merge_distance is None:
-        merge_distance = _MERGE_SHARE * job.remember(("route",), lambda: longest_route(graph))
     sites = np.unique(np.concatenate([tally.sites for tally in tallies]))
     distances = distances_between(graph, sites, within_m=2 * merge_distance)
     chosen = [
@@ -77,11 +87,11 @@ def run(job: Job) -> Result:
     in_use = np.concatenate([pinned, *(loggers for loggers, _ in chosen)])
     indicator = Indicator(job, in_use, job.runner.stretch(0.6, 1.0))
     layouts = []
-    for count, tally, (loggers, gathered) in zip(brief.counts, tallies, chosen):
+    for group_map, tally, (loggers, gathered) in zip(group_maps, tallies, chosen):
         repetitions = [None] * len(pinned) + gathered.tolist()
         layout = indicator.layout(np.concatenate([pinned, loggers]), repetitions=repetitions)
         layout.maps.insert(0, _repetition_map(job, tally))
-        layout.maps.append(_group_map(job, reference, count, own_groups[1] if own_groups else None))
+        layout.maps.append(group_map)
         layout.tables.append(_logger_table(layout))
         layouts.append(layout)
     result = place_result(job, indicator, layouts)
@@ -104,9 +114,17 @@ def _notes_on_leaks(job: Job, result: Result) -> list[str]:
     ]
 
 
-def _choices(job: Job, brief: Brief, reference: Moment) -> list[Choice]:
+def _groundwork(job: Job, brief: Brief, graph: csr_array, names: list[str] | None) -> _Groundwork:
+    reference, merge_m = Moment(job.network, job.reference, brief), job.study.merge_distance
+    if merge_m is None:
+        merge_m = _MERGE_SHARE * job.remember(("route",), lambda: longest_route(graph))
+    maps = [_group_map(job, reference, count, names) for count in brief.counts]
+    return _Groundwork(reference, maps, merge_m)
+
+
+def _choices(job: Job, brief: Brief, groundwork: Callable[[], _Groundwork]) -> list[Choice]:
     def at_reference() -> list[Choice]:
-        return [[reference.loggers(count) for count in brief.counts]]
+        return [[groundwork().reference.loggers(count) for count in brief.counts]]
 
     if job.study.working_points == 1 or all(each.same_as(job.day[0]) for each in job.day):
         return at_reference()
@@ -115,6 +133,7 @@ def _choices(job: Job, brief: Brief, reference: Moment) -> list[Choice]:
     ahead, choosing = (0.55, 1.0) if early else (0.2, 0.6)
 
     def meanwhile() -> None:
+        groundwork()
         if early:
             Indicator(job, brief.placed, Runner(None, job.monitor.stretch(0.2, ahead)))
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...contract.errors import SolveError
 from ..arrays import BoolArray, FloatArray, IndexArray
+from ..forks import started_on_forks
 from ..hydraulics.point import WorkingPoint
 from ..hydraulics.sensitivity import Linearisation
 from ..job import Job
@@ -30,6 +31,9 @@ class Brief:
     preference: FloatArray  # [junction] breaks ties
     groups: IndexArray | None  # [junction] the user's demand groups; -1 for none
 
+    def demand_nodes(self, point: WorkingPoint) -> IndexArray:
+        return np.flatnonzero(point.usable & self.scope & (point.demand_lps > 0))
+
 
 class Moment:
     """S at one working point: a row per usable junction, a column per one with a demand."""
@@ -37,7 +41,7 @@ class Moment:
     def __init__(self, network: Network, point: WorkingPoint, brief: Brief) -> None:
         linear, self._brief = Linearisation(network, point), brief
         usable = point.usable & brief.scope
-        self.demand_nodes = np.flatnonzero(usable & (point.demand_lps > 0))
+        self.demand_nodes = brief.demand_nodes(point)
         self._demand_lps = point.demand_lps[self.demand_nodes]
         placed, free = (sites[usable[sites]] for sites in (brief.placed, brief.candidates))
         self._sites, self._placed = np.concatenate([placed, free]), range(len(placed))
@@ -80,7 +84,7 @@ def choose_through_day(
     starts = range(0, len(points), _POINTS_PER_TASK)
     tasks = [(job.network, points[start : start + _POINTS_PER_TASK], brief) for start in starts]
     doing = "Placing loggers through the day"
-    with runner.started(_choose_in_turn, tasks, doing, holds_gil=True) as batches:
+    with started_on_forks(runner, _choose_in_turn, tasks, doing) as batches:
         meanwhile()
         choices = [choice for batch in batches for choice in batch]
     stands_for = np.cumsum([each.time_s in solved for each in job.day]) - 1

@@ -10,7 +10,6 @@ from scipy.sparse.csgraph import breadth_first_order
 
 from ...contract.errors import InputError, some_of
 from ..arrays import BoolArray, IndexArray
-from ..network.graph import components
 from ..network.model import LinkKind, Network
 from .zones import Zones, in_order_of_appearance, way_round
 
@@ -46,7 +45,7 @@ class PressureZones:
     def __init__(self, network: Network, is_open: BoolArray) -> None:
         self._network, self._is_open = network, is_open
         self._within = is_open & (network.link_kind != LinkKind.PRV)
-        zone = components(network, self._within)
+        zone = network.parts(self._within)
         self._count = int(zone.max()) + 1
         self._above, self._below = zone[network.link_nodes].T
         self._between = is_open & (self._above != self._below)
@@ -99,7 +98,7 @@ class PressureZones:
         """Those that no cut valve feeds come first."""
         network, joining = self._network, self._is_open.copy()
         joining[valves] = False
-        piece = components(network, joining)
+        piece = network.parts(joining)
         above, below = piece[network.link_nodes[valves]].T
         tops = above[~np.isin(above, below)]
         part = in_order_of_appearance(piece, np.concatenate([tops, below]))

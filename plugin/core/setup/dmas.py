@@ -12,7 +12,6 @@ from ...contract.errors import InputError, some_of
 from ...contract.settings.zones import NAME_FIELDS
 from ...contract.study import Study
 from ..arrays import BoolArray, IndexArray
-from ..network.graph import components
 from ..network.model import Network
 from ..network.read import build_network
 from ..network.tables import read_ids
@@ -63,7 +62,7 @@ def _by_meters(
     """[node]. A piece with no customers, such as a trunk main, is no DMA."""
     unmetered = is_open.copy()
     unmetered[meters] = False
-    pieces = components(network, unmetered)
+    pieces = network.parts(unmetered)
     inner = [m for m in meters[is_open[meters]] if len(set(pieces[network.link_nodes[m]])) == 1]
     if inner:
         names = [network.link_ids[meter] for meter in inner]

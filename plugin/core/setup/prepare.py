@@ -18,7 +18,6 @@ from ...contract.times import parse_time
 from ..arrays import BoolArray, IndexArray
 from ..hydraulics.conditions import DAY_S
 from ..network.model import Network
-from ..network.tables import read_ids
 from .working_copy import WorkingCopy
 
 if TYPE_CHECKING:
@@ -56,7 +55,7 @@ class Setup:
         """The junctions that a node setting names, by their own ids or by their hydrants'."""
         if isinstance(source, str) and source in self.matched_files:
             source = self.matched_files[source]
-        return _junctions(self.network, self.matches, read_ids(source or [], "node"), role)
+        return _junctions(self.network, self.matches, _listed(source), role)
 
     def with_pieces(self, by_pipe: Mapping[str, T]) -> dict[str, T]:
         """A table of the user's pipes, with a row for each piece of one that a hydrant split."""
@@ -102,7 +101,7 @@ def prepare(study: Study, network: Network) -> Setup:
     }
 
     def sites(name: str, layer: str = "") -> IndexArray:
-        ids = matched[name] if name in matched else read_ids(getattr(study, name) or [], "node")
+        ids = matched[name] if name in matched else _listed(getattr(study, name))
         return _junctions(network, matches, ids + matched.get(layer, []), SETTINGS[name].label)
 
     dma = copy.dmas.zones.labels(network, copy.beside)[:count] if copy.dmas else None
@@ -110,14 +109,14 @@ def prepare(study: Study, network: Network) -> Setup:
     existing = _within(scope, sites("existing", "existing_layer"), copy, "existing")
     pinned = _within(scope, sites("pinned"), copy, "pinned")
     pinned = pinned[~np.isin(pinned, existing)]
-    candidates: IndexArray = np.flatnonzero(scope)
+    allowed = scope.copy()
     if study.candidates is not None or study.hydrants:
-        candidates = np.intersect1d(candidates, sites("candidates", "hydrants"))
-    unwanted = np.concatenate([existing, pinned, sites("forbidden", "forbidden_layer")])
+        allowed &= np.isin(np.arange(count), sites("candidates", "hydrants"))
+    allowed[np.concatenate([existing, pinned, sites("forbidden", "forbidden_layer")])] = False
     touching = np.pad(scope, (0, len(own) - count))[network.link_nodes].any(axis=1)
     return Setup(
         network,
-        np.setdiff1d(candidates, unwanted),
+        np.flatnonzero(allowed),
         existing,
         pinned,
         scope,
@@ -135,6 +134,14 @@ def prepare(study: Study, network: Network) -> Setup:
         if isinstance(study.nodes, str) and "nodes" in matched
         else {},
     )
+
+
+def _listed(source: str | list[str] | None) -> list[str]:
+    if not source:
+        return []
+    from ..network.tables import read_ids
+
+    return read_ids(source, "node")
 
 
 def _junctions(network: Network, matches: list[Match], ids: list[str], role: str) -> IndexArray:

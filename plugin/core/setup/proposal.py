@@ -10,7 +10,7 @@ from ..arrays import BoolArray, FloatArray, IndexArray
 from ..hydraulics.conditions import DAY_S
 from ..hydraulics.epanet import Link
 from ..job import Job
-from ..network.graph import components, distances_from, pipe_graph
+from ..network.graph import distances_from, pipe_graph
 from ..network.model import LinkKind, Network
 from .editing import Editor
 from .recording import mean_through, of_links, record
@@ -95,7 +95,7 @@ def _zones(job: Job, is_open: BoolArray) -> tuple[IndexArray, list[str]]:
     network, setup = job.network, job.setup
     if setup.dma is not None:
         return setup.dma, setup.dma_names
-    pieces = components(network, is_open & ~_changes_pressure(network))[: network.junction_count]
+    pieces = network.parts(is_open & ~_changes_pressure(network))[: network.junction_count]
     demand = np.maximum(network.base_demand_lps, 0) * setup.scope
     share = np.bincount(pieces, demand)[pieces] / (demand.sum() or 1.0)
     is_large = share >= min(_LEAST_ZONE_SHARE, share.max())

@@ -7,8 +7,8 @@ from collections.abc import Callable
 import numpy as np
 
 from ..arrays import FloatArray, IndexArray
-from ..hydraulics.conditions import solve_step, start_run
 from ..hydraulics.epanet import Link, Node, Project, Time
+from ..hydraulics.stepping import solve_step, start_run
 from ..network.model import Network
 
 Probe = Callable[[Project], FloatArray]

@@ -15,7 +15,6 @@ from ...contract.result import Site
 from ...contract.study import SETTINGS, Study
 from ..arrays import BoolArray
 from ..network.model import Network
-from .layer_files import is_layer, position_table
 
 if TYPE_CHECKING:
     from .balance import Balances
@@ -108,4 +107,8 @@ class WorkingCopy:
 def _may_hold_points(name: str, source: object) -> bool:
     if SETTINGS[name].kind.name == "FEATURES":
         return bool(source)
-    return isinstance(source, str) and (is_layer(source) or position_table(source) is not None)
+    if not isinstance(source, str):
+        return False
+    from .layer_files import is_layer, position_table
+
+    return is_layer(source) or position_table(source) is not None

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components
 
 from ....contract.errors import some_of
 from ...arrays import IndexArray
 from ..document import LINK_SECTIONS, NODE_SECTIONS, Document, Row
+from ..parts import parts_of
 from .findings import Findings
 from .operation import LINK_WORDS, NODE_WORDS
 
@@ -56,9 +55,7 @@ def remove_unsupplied(findings: Findings) -> None:
             None, f"the model has no {'reservoir or tank' if junctions else 'junctions'}."
         )
         return
-    ends = link_ends(document, dict(zip(nodes, range(len(nodes))))).T.astype(np.int32)
-    graph = csr_array((np.ones(ends.shape[1]), tuple(ends)), shape=(len(nodes), len(nodes)))
-    parts = connected_components(graph, directed=False)[1]
+    parts = parts_of(link_ends(document, dict(zip(nodes, range(len(nodes))))), len(nodes))
     lost = [nodes[node] for node in np.flatnonzero(~np.isin(parts, parts[junctions:]))]
     if not lost:
         return
