@@ -14,7 +14,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from subprocess import PIPE
 from threading import Event
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import psutil
 
@@ -68,11 +68,18 @@ class Process:
     peak_gb: float
 
 
-def run_command(arguments: Sequence[object], cores: int | None = None) -> Process:
-    """A whole `loggerplan` process with the cache cold, on all cores or the first few."""
+def run_command(
+    arguments: Sequence[object], cores: int | None = None, weigh_forks: bool = True
+) -> Process:
+    """A whole `loggerplan` process with the cache cold, on all cores or the first few.
+
+    Weighing its forks takes a little of the time of a process that uses every core.
+    """
     command = [sys.executable, "-m", "loggerplan", *map(str, arguments)]
     launcher = [sys.executable, "-S", "-c", _LAUNCHER, str(cores or 0), *command]
     environment, ended = os.environ | {"LOGGERPLAN_CACHE": "off"}, Event()
+    if not weigh_forks:
+        ended.set()
     with (
         subprocess.Popen(launcher, stdout=PIPE, stderr=PIPE, env=environment, text=True) as child,
         ThreadPoolExecutor(1) as watcher,
@@ -89,9 +96,9 @@ def run_command(arguments: Sequence[object], cores: int | None = None) -> Proces
     return Process(output, seconds, max(peak_bytes, with_forks.result()) / 1e9)
 
 
-def run_place(model: Path, *more: object, cores: int | None = None) -> Process:
+def run_place(model: Path, *more: object, **how: Any) -> Process:
     """The command that the targets for speed and scale are about."""
-    return run_command(["place", model, "--loggers", 12, "--json", *more], cores)
+    return run_command(["place", model, "--loggers", 12, "--json", *more], **how)
 
 
 def _peak_with_forks(launcher: int, ended: Event) -> int:

@@ -27,9 +27,8 @@ _HOURS = range(0, 24, 2)
 
 def run() -> Iterator[Finding]:
     ky4, net6 = network_file("ky4.inp"), network_file("Net6.inp")
-    ours, direct = _in_turns(ky4)
+    ours, direct, scripted = _in_turns(ky4, [wntr_route_seconds])
     yield _faster("ky4, against the direct route", ours, direct, 30)
-    scripted = np.array([wntr_route_seconds(ky4) for _ in ours])
     yield _faster("ky4, against a WNTR run per perturbation", ours, scripted, 2000)
     by_cores: list[Route] = [partial(_place, cores=2), partial(_place, cores=1), _side_by_side]
     ours, direct, *others = _in_turns(net6, by_cores if core_count() > 1 else ())
@@ -55,7 +54,7 @@ def _in_turns(model: Path, others: Sequence[Route] = ()) -> np.ndarray:
 
 
 def _place(model: Path, *more: object, cores: int | None = None) -> float:
-    return run_place(model, *more, cores=cores).seconds
+    return run_place(model, *more, cores=cores, weigh_forks=False).seconds
 
 
 def _side_by_side(model: Path) -> float:
