@@ -24,11 +24,14 @@ from .text import printable, result_text
 
 BAD_INPUT = 2
 _BY_SIGNAL = 128
+# Tasks need the GIL often and briefly. At the usual 5 ms a core would stand idle for it.
+_GIL_TURN_S = 0.0002
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     # Idle BLAS threads only slow the start: our own tasks use the cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    sys.setswitchinterval(_GIL_TURN_S)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")

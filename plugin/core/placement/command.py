@@ -16,6 +16,7 @@ from ...contract.errors import InputError, some_of
 from ...contract.result import Layout, Result
 from ...contract.times import format_time
 from ..arrays import FloatArray, IndexArray
+from ..hydraulics.responses import batch_solver
 from ..job import Job
 from ..leaks.requests import refuse_leak_settings
 from ..network.graph import distance_to_nearest, distances_between, longest_route, pipe_graph
@@ -136,6 +137,8 @@ def _choices(job: Job, brief: Brief, groundwork: Callable[[], _Groundwork]) -> l
         groundwork()
         if early:
             Indicator(job, brief.placed, Runner(None, job.monitor.stretch(0.2, ahead)))
+        else:
+            batch_solver(job.network, job.reference)
 
     found = job.remember(
         ("choices", job.study.working_points, brief),
