@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -18,22 +17,19 @@ from ..contract.study import SETTINGS, Study
 from ..contract.times import format_time
 from .arrays import BoolArray, FloatArray, IndexArray
 from .cache import Cache
-from .hydraulics.conditions import Conditions, Simulation, day_times, simulate, unfold
+from .hydraulics.conditions import Conditions
 from .hydraulics.point import WorkingPoint
-from .hydraulics.series import solve_all, solve_for_choosing
-from .hydraulics.stepping import Step, steps_at
-from .limits import MAX_LOGGERS, require_memory
+from .hydraulics.series import solve_all
+from .limits import MAX_LOGGERS
 from .network.model import Network
 from .parallel import Runner
 from .setup.prepare import Setup
+from .simulator import Simulator, SolvedDay
 
 if TYPE_CHECKING:
     from .hydraulics.responses import Responses
 
 T = TypeVar("T")
-DAY_POINTS = 96
-_DAY_KEYS = _SIMULATED, _SOLVED = "conditions", "solved day"
-_BYTES_PER_LINK_AND_POINT = 60  # of a Conditions and its WorkingPoint
 # Up to this many responses are kept for every junction, so that any later layout reuses them.
 _ALL_SITES_UP_TO = 40_000_000
 
@@ -54,8 +50,7 @@ class Job:
         self.units = study.units(model.units)
         self._cache = cache
         self._warnings = [*self.network.warnings, *setup.warnings]
-        self._day_times = day_times(points if (points := study.working_points) > 1 else DAY_POINTS)
-        self._started_day: Iterator[Step] | None = None
+        self.simulator = Simulator(self.network, cache, study.working_points)
 
     def variant(self, **settings: Any) -> Job:
         """The same working copy under other settings, with its own warnings, and unwatched."""
@@ -69,40 +64,8 @@ class Job:
         """Computes once for this working copy and `key`. See Cache.get."""
         return self._cache.get((self.network.fingerprint, *key), compute, lasting)
 
-    def _require_memory_for(self, times_s: Sequence[int]) -> None:
-        require_memory(
-            _BYTES_PER_LINK_AND_POINT * len(self.network.link_ids) * len(times_s),
-            f"Solving {self.network.junction_count:,} junctions at {len(times_s):,} times",
-            "Choose fewer working points (--working-points).",
-        )
-
-    @contextmanager
-    def head_start(self) -> Iterator[None]:
-        """EPANET begins the first day on a spare core, in the time that SciPy takes to load."""
-        network, times = self.network, self._day_times
-        if any(self._cache.has((network.fingerprint, key, times)) for key in _DAY_KEYS):
-            yield
-            return
-        self._require_memory_for(times)
-        with self.runner.ahead(steps_at(network, times)) as self._started_day:
-            try:
-                yield
-            finally:
-                self._started_day = None
-
-    def _steps(self, times_s: list[int]) -> Iterator[Step]:
-        if times_s == self._day_times and (started := self._started_day):
-            self._started_day = None
-            return started
-        return steps_at(self.network, times_s)
-
     def conditions(self, times_s: Sequence[int]) -> list[Conditions]:
-        self._require_memory_for(times := list(times_s))
-        run = self.remember(
-            (_SIMULATED, times),
-            lambda: simulate(self.network, times, self._steps(times)),
-            lasting=True,
-        )
+        run = self.simulator.at(list(times_s))
         if run.unbalanced_s:
             when = some_of([format_time(time) for time in run.unbalanced_s], 3)
             self.warn(f"EPANET did not converge at {when}, so later tank levels may be off.")
@@ -118,36 +81,11 @@ class Job:
     @cached_property
     def day(self) -> list[Conditions]:
         """The first day's working points, not yet solved."""
-        return self.conditions(self._day_times)
+        return self.conditions(self.simulator.day_times)
 
-    def solved_day(self, runner: Runner) -> dict[int, WorkingPoint | None]:
-        """By time, those of `day` that differ from the one before; None where one does not solve.
-
-        Ask for it before `day`: the points are then solved while the simulation goes on.
-        """
-        times = self._day_times
-        self._require_memory_for(times)
-
-        def solve() -> tuple[Simulation, dict[int, WorkingPoint | None]]:
-            run, distinct = Simulation([], []), []
-
-            def changes() -> Iterator[Conditions]:
-                for each in unfold(self.network, self._steps(times), run.unbalanced_s):
-                    if not (run.conditions and each.same_as(run.conditions[-1])):
-                        distinct.append(each.time_s)
-                        yield each
-                    run.conditions.append(each)
-
-            def solve_reference() -> WorkingPoint:
-                self.remember((_SIMULATED, times), lambda: run)
-                return self.reference
-
-            points = solve_for_choosing(self.network, changes(), runner, solve_reference)
-            return run, dict(zip(distinct, points))
-
-        run, points = self.remember((_SOLVED, times), solve, lasting=True)
-        self.remember((_SIMULATED, times), lambda: run)
-        return points
+    def solved_day(self, runner: Runner) -> SolvedDay:
+        """Ask for it before `day`: the points are then solved while the simulation goes on."""
+        return self.simulator.solved_day(runner, meanwhile=lambda: self.reference)
 
     @cached_property
     def reference(self) -> WorkingPoint:
@@ -218,7 +156,7 @@ class Job:
         runner: Runner | None = None,
     ) -> Responses:
         """To a flow at each of `sources` (default: every usable junction), at `sites` at least."""
-        from .hydraulics.responses import respond  # loads SciPy: see `head_start`
+        from .hydraulics.responses import respond  # loads SciPy: see Simulator.head_start
 
         at = point or self.reference
         rows = np.flatnonzero(self.usable) if sources is None else np.unique(sources)

@@ -89,7 +89,7 @@ class Session:
         if monitor:
             monitor.progress(0.0, "Reading the model")
         job = self.job(study, monitor, model)
-        with job.head_start() if study.command == "place" else nullcontext():
+        with job.simulator.head_start(job.runner) if study.command == "place" else nullcontext():
             result = _result_of(job)
         if study.pick and result.layouts:
             result.layout()

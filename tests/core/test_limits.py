@@ -5,12 +5,14 @@ import pytest
 
 import loggerplan
 from loggerplan.plugin.contract.errors import LimitError
-from loggerplan.plugin.core import job
+from loggerplan.plugin.core import simulator
 
 
 @pytest.fixture(autouse=True)
 def nothing_is_simulated(monkeypatch):
-    monkeypatch.setattr(job, "simulate", lambda *_: pytest.fail("refused only after the work"))
+    monkeypatch.setattr(
+        simulator, "steps_at", lambda *_: pytest.fail("refused only after the work")
+    )
 
 
 def test_too_many_loggers_are_refused_before_any_work(town):

@@ -5,7 +5,7 @@ from threading import current_thread, main_thread
 import pytest
 
 import loggerplan
-from loggerplan.plugin.core import job
+from loggerplan.plugin.core import simulator
 from loggerplan.plugin.core.cache import Cache
 from loggerplan.plugin.core.disk_cache import DiskCache
 from loggerplan.plugin.core.parallel import default_executor
@@ -24,7 +24,7 @@ def test_the_day_starts_before_scipy_is_loaded(town):
 import sys, loggerplan
 from loggerplan.plugin.core.session import Session
 job = Session().job(loggerplan.Study(model=sys.argv[1]))
-with job.head_start():
+with job.simulator.head_start(job.runner):
     assert len(job.day) == 96
 assert "scipy" not in sys.modules
 """
@@ -53,13 +53,13 @@ def test_a_spare_core_simulates_the_day_once_and_changes_no_result(
     method, town, tmp_path, monkeypatch
 ):
     study = loggerplan.Study(model=str(town), method=method, loggers="3", working_points=8)
-    expected, steps_at, threads = Session().run(study).to_stored(), job.steps_at, []
+    expected, steps_at, threads = Session().run(study).to_stored(), simulator.steps_at, []
 
     def watched(*arguments):
         threads.append(current_thread())
         yield from steps_at(*arguments)
 
-    monkeypatch.setattr(job, "steps_at", watched)
+    monkeypatch.setattr(simulator, "steps_at", watched)
     with default_executor(2) as executor:
         for _ in range(2):  # the second finds the day on the disk
             session = Session(executor, Cache(DiskCache(tmp_path, worth_s=0)))
