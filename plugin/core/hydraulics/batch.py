@@ -75,7 +75,7 @@ class BatchSolver:
 
     @property
     def entries_per_case(self) -> int:
-        return self._elimination.term_count
+        return self._elimination.entries_per_case
 
     def solve(
         self, sources: IndexArray, size: float, emitter: bool

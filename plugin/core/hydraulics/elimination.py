@@ -3,6 +3,7 @@
 This is sparse Gaussian elimination of the network's Laplacian. Its order is planned once, in
 rounds of nodes that do not touch, so that each round is a few operations on [entry, case] arrays.
 A pivot is the sum of its node's conductances, never a difference, so single precision is enough.
+In a large network the last nodes all touch one another, and LAPACK solves those as a dense core.
 """
 
 from __future__ import annotations
@@ -14,6 +15,12 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ..arrays import FloatArray, IndexArray
+
+Stars = dict[int, set[int]]  # the neighbours of some nodes
+# The nodes left are a dense core once each touches this share of them, if they are enough.
+_DENSE_SHARE = 0.25
+_LEAST_CORE = 64
+_LAPACK_SPEED_UP = 8
 
 
 @dataclass(frozen=True)
@@ -39,7 +46,8 @@ class Elimination:
     """`ends` is [link, 2] over `size` nodes; the index `size` stands for any fixed head."""
 
     def __init__(self, ends: IndexArray, size: int, most_products: int) -> None:
-        rounds = _plan(ends, size, most_products)
+        sparse, core = _plan(ends, size, most_products)
+        rounds = [*sparse, core] if core else sparse
         order = [node for nodes in rounds for node in nodes]
         self.position = np.empty(size + 1, dtype=np.intp)  # of each node, in loads and heads
         self.position[[*order, size]] = np.arange(size + 1)
@@ -51,7 +59,8 @@ class Elimination:
         owner = np.repeat(np.arange(size), degree)
         other = self.position[[node for star in stars for node in star]]
         other = other[np.lexsort((other, owner))]
-        pairs = _pairs_within(first_edge)
+        sparse_edges = first_edge[: size - len(core) + 1]
+        pairs = _pairs_within(sparse_edges)
         first_pair = np.searchsorted(pairs[0], first_edge)
 
         joined = np.sort(np.vstack([self.position[ends], other[pairs].T]), axis=1)
@@ -59,9 +68,10 @@ class Elimination:
         key = np.array([size + 1, 1], dtype=np.int64)
         edge_of_term = np.searchsorted(np.column_stack([owner, other]) @ key, joined[terms] @ key)
         conductance_of = _summing(edge_of_term, terms, (len(owner), len(joined)))
-        receiver = np.concatenate([np.arange(size), other])
+        receiver = np.concatenate([np.arange(size), other[: sparse_edges[-1]]])
         load_of = _summing(receiver, np.arange(len(receiver)), (size + 1, len(receiver)))
-        self.term_count, self._load_count = len(joined), len(receiver)
+        self._term_count, self._load_count = len(joined), len(receiver)
+        self.entries_per_case = len(joined) + 2 * len(core) ** 2
 
         self._rounds, start = [], 0
         for nodes in rounds:
@@ -83,13 +93,14 @@ class Elimination:
                 )
             )
             start = stop
+        self._core = self._rounds.pop() if core else None
 
     def solve(self, conductance: FloatArray, load: FloatArray) -> FloatArray:
         """Heads for [link, case] conductances and [position, case] inflows, in their precision.
 
         One case of conductances serves all. Inflows may also be [position, column, case].
         """
-        terms = np.empty((self.term_count, conductance.shape[1]), load.dtype)
+        terms = np.empty((self._term_count, conductance.shape[1]), load.dtype)
         loads = np.empty((self._load_count, *load.shape[1:]), load.dtype)
         heads = np.empty((self._size + 1, *load.shape[1:]), load.dtype)
         terms[: self._links], loads[: self._size], heads[-1] = conductance, load[: self._size], 0
@@ -103,6 +114,9 @@ class Elimination:
             np.multiply(share[each_column], node_load.take(each.owner, 0), out=loads[each.passed])
             np.divide(node_load, pivot[each_column], out=heads[each.nodes])
             shares.append(share[each_column])
+        if core := self._core:
+            edge, node_load = core.conductance_of @ terms, times(core.load_of, loads)
+            heads[core.nodes] = _dense_heads(core, edge, node_load)
         for each, share in zip(reversed(self._rounds), reversed(shares)):
             beyond = heads.take(each.other, 0)
             beyond *= share
@@ -116,8 +130,23 @@ def times(matrix: csr_array, stack: FloatArray) -> FloatArray:
     return (matrix @ stack.reshape(len(stack), prod(rest))).reshape(matrix.shape[0], *rest)
 
 
-def _plan(ends: IndexArray, size: int, most_products: int) -> list[dict[int, set[int]]]:
-    """Rounds of nodes with few neighbours, and each one's neighbours as it is eliminated."""
+def _dense_heads(core: _Round, edge: FloatArray, load: FloatArray) -> FloatArray:
+    """In double precision, as these pivots are differences."""
+    size, cases, other = len(load), edge.shape[1], core.other - core.nodes.start
+    matrices = np.zeros((cases, size + 1, size + 1))  # the last node is any fixed head
+    matrices[:, core.owner, other] = matrices[:, other, core.owner] = -edge.T
+    diagonal = np.arange(size + 1)
+    matrices[:, diagonal, diagonal] = -matrices.sum(axis=2)
+    columns = np.moveaxis(load.reshape(size, -1, cases), 2, 0)
+    try:
+        heads = np.linalg.solve(matrices[:, :size, :size], columns)
+    except np.linalg.LinAlgError:
+        return np.full(load.shape, np.nan)
+    return np.moveaxis(heads, 0, 2).reshape(load.shape)
+
+
+def _plan(ends: IndexArray, size: int, most_products: int) -> tuple[list[Stars], Stars]:
+    """Rounds of nodes with few neighbours, and the core. A star holds only nodes that go later."""
     neighbours: list[set[int]] = [set() for _ in range(size + 1)]
     for start, end in ends[ends[:, 0] != ends[:, 1]].tolist():
         neighbours[start].add(end)
@@ -125,9 +154,11 @@ def _plan(ends: IndexArray, size: int, most_products: int) -> list[dict[int, set
     left, rounds, products = list(range(size)), [], 0
     while left:
         left.sort(key=lambda node: len(neighbours[node]))
+        if _LEAST_CORE <= len(left) <= len(neighbours[left[0]]) / _DENSE_SHARE:
+            break
         # Taking the lowest fifth, not just the least, keeps the rounds few for a little more fill.
         most = len(neighbours[left[len(left) // 5]]) + 1
-        chosen: dict[int, set[int]] = {}
+        chosen: Stars = {}
         touched: set[int] = set()
         for node in left:
             if node in touched:
@@ -145,7 +176,10 @@ def _plan(ends: IndexArray, size: int, most_products: int) -> list[dict[int, set
             raise TooMeshed
         rounds.append(chosen)
         left = [node for node in left if node not in chosen]
-    return rounds
+    if products + len(left) ** 3 / 6 / _LAPACK_SPEED_UP > most_products:
+        raise TooMeshed
+    core = {node: {other for other in neighbours[node] if other > node} for node in sorted(left)}
+    return rounds, core
 
 
 def _pairs_within(starts: IndexArray) -> IndexArray:

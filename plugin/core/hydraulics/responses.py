@@ -28,7 +28,7 @@ _CASES_AT_ONCE = 192
 _ENTRIES_AT_ONCE = 16_000_000
 _SPOT_CHECKS = 3
 _SPOT_FLOW_LPS = 0.5
-_LEAST_PER_TASK = _CASES_AT_ONCE
+_BATCHES_PER_TASK = 3  # where they are small: a task may have to open the model
 _MOST_TASKS = 64
 
 
@@ -64,8 +64,10 @@ def respond(
         "Choose fewer candidates, or limit the study to one DMA.",
     )
     change, largest = np.zeros(shape, np.float32), np.zeros(len(sources))
-    task_count = min(len(sources) // _LEAST_PER_TASK + 1, _MOST_TASKS)
-    solver = batch_solver(network, point)
+    solver, per_task = batch_solver(network, point), _CASES_AT_ONCE
+    if solver:
+        per_task = min(per_task, _BATCHES_PER_TASK * _at_once(solver))
+    task_count = min(len(sources) // per_task + 1, _MOST_TASKS)
     order = np.argsort(solver.root[sources] if solver else sources, kind="stable")
     batches = np.array_split(order, task_count)
     tasks = [(network, point, solver, size, emitter, sources[rows], sites) for rows in batches]
@@ -74,6 +76,10 @@ def respond(
         change[rows], largest[rows] = outcome
     unstable = np.isnan(largest)
     return Responses(sources, sites, change, np.where(unstable, 0.0, largest), unstable)
+
+
+def _at_once(solver: BatchSolver) -> int:
+    return max(min(_CASES_AT_ONCE, _ENTRIES_AT_ONCE // solver.entries_per_case), 8)
 
 
 def _respond_in_turn(
@@ -89,8 +95,7 @@ def _respond_in_turn(
     largest = np.full(len(sources), np.nan)
     if solver:
         reuse_freed_memory()  # the task may be on another computer
-        at_once = max(min(_CASES_AT_ONCE, _ENTRIES_AT_ONCE // solver.entries_per_case), 8)
-        for rows in np.array_split(np.arange(len(sources)), len(sources) // at_once + 1):
+        for rows in np.array_split(np.arange(len(sources)), len(sources) // _at_once(solver) + 1):
             found, trusted = solver.solve(sources[rows], size, emitter)
             rows, found = rows[trusted], found[trusted]
             change[rows], largest[rows] = found.take(sites, 1), np.abs(found).max(axis=1)

@@ -70,19 +70,24 @@ def test_reported_changes_are_epanets_on_public_models(name, shared):
     compare_with_epanet(shared / "networks" / f"{name}.inp", 36_000, 1.0)
 
 
-def test_elimination_matches_a_dense_solve_across_twelve_orders_of_conductance():
-    random, size = np.random.default_rng(0), 40
+@pytest.mark.parametrize(("size", "loops"), [(40, 30), (300, 900)], ids=["sparse", "dense core"])
+def test_elimination_matches_a_dense_solve_across_twelve_orders_of_conductance(size, loops):
+    random = np.random.default_rng(0)
     chain = np.column_stack([np.arange(size), np.arange(1, size + 1)])
-    ends = np.vstack([chain, random.integers(0, size + 1, (30, 2))])
+    ends = np.vstack([chain, random.integers(0, size + 1, (loops, 2))])
     conductance = 10 ** random.uniform(-5, 7, (len(ends), 3))
     load = random.random((size + 1, 3))
-    elimination = Elimination(ends, size, most_products=10_000)
+    elimination = Elimination(ends, size, most_products=1_000_000)
+    assert (elimination._core is None) == (size == 40)
     order = np.argsort(elimination.position)
     ours = elimination.solve(conductance, load[order].astype(np.float32))[elimination.position]
     incidence = (np.eye(size + 1)[ends[:, 0]] - np.eye(size + 1)[ends[:, 1]])[:, :size]
     for case in range(3):
         matrix = incidence.T * conductance[:, case] @ incidence
         assert ours[:size, case] == pytest.approx(np.linalg.solve(matrix, load[:size, case]), 1e-3)
+    columns = np.stack([load[order], 2 * load[order]], axis=1)
+    shared = elimination.solve(conductance[:, :1], columns[:, :, [0, 0]])[elimination.position]
+    assert shared[:, 1, 1] == pytest.approx(2 * ours[:, 0], 1e-3)
     with pytest.raises(TooMeshed):
         Elimination(ends, size, most_products=10)
 

@@ -91,7 +91,7 @@ class LoadBatch:
     @property
     def numbers_per_sample(self) -> int:
         """About the size of the largest array, for each column."""
-        return self._elimination.term_count * (1 + len(self._valves))
+        return self._elimination.entries_per_case * (1 + len(self._valves))
 
     def solve(self, roughness: FloatArray, demand: FloatArray) -> Solutions:
         """For [pipe group, sample] and [junction, sample] multipliers."""
