@@ -70,6 +70,26 @@ def test_ctrl_c_or_a_shutdown_in_a_run(start, how, status):
     assert last_words(run, status) == "Interrupted."
 
 
+@pytest.mark.parametrize(("how", "status"), [(signal.SIGINT, 130), (signal.SIGTERM, 143)])
+def test_an_interruption_that_a_library_drops(start, how, status):
+    program = f"""
+import contextlib, signal, sys
+from loggerplan.plugin.cli.main import main
+from loggerplan.plugin.core.session import Session
+
+def network(*arguments, read=Session.network):
+    with contextlib.suppress(KeyboardInterrupt):
+        signal.raise_signal({how.value})
+    return read(*arguments)
+
+Session.network = network
+signal.signal(signal.SIGINT, signal.default_int_handler)
+sys.exit(main())
+"""
+    run = start(sys.executable, "-c", program, *QUICK, "--out", "crew.shp")
+    assert last_words(run, status) == "Interrupted."
+
+
 @pytest.mark.parametrize("room", [0, 1000])
 def test_a_full_disk(start, room):
     fill = lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))  # noqa: E731

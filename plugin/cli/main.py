@@ -8,8 +8,8 @@ import json
 import os
 import signal
 import sys
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, redirect_stdout
+from collections.abc import Callable, Sequence
+from contextlib import redirect_stdout
 from pathlib import Path
 
 from ..contract.errors import InputError, LoggerPlanError, ModelError
@@ -18,6 +18,7 @@ from ..contract.files import check_writable
 from ..contract.result import Result
 from ..contract.study import Study
 from .arguments import EXAMPLE, parse_arguments, study_from
+from .interruption import interruptible
 from .progress import ProgressBar
 from .startup import quick_imports
 from .text import printable, result_text
@@ -44,8 +45,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         if arguments.command == EXAMPLE:
             print(*copy_example(arguments.folder), sep="\n")
             return 0
-        with _ending_tidily():
-            result = _run(arguments)
+        with interruptible() as end_if_interrupted:
+            result = _run(arguments, end_if_interrupted)
         print(json.dumps(result.to_dict()) if arguments.json else _summary(result), flush=True)
     except LoggerPlanError as error:
         more = f"\n{error.details}" if isinstance(error, ModelError) and error.details else ""
@@ -59,26 +60,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     return 0
 
 
-@contextmanager
-def _ending_tidily() -> Iterator[None]:
-    """Treats `kill` and a closed terminal as Ctrl-C, so that no scratch file is left."""
-
-    def interrupt(number: int, _frame: object) -> None:
-        raise KeyboardInterrupt(number)
-
-    numbers = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
-    # One that is ignored, as under nohup, stays so.
-    numbers = [number for number in numbers if signal.getsignal(number) == signal.SIG_DFL]
-    for number in numbers:
-        signal.signal(number, interrupt)
-    try:
-        yield
-    finally:
-        for number in numbers:
-            signal.signal(number, signal.SIG_DFL)
-
-
-def _run(arguments: argparse.Namespace) -> Result:
+def _run(arguments: argparse.Namespace, end_if_interrupted: Callable[[], None]) -> Result:
     study = study_from(arguments)
     if arguments.workers is not None and arguments.workers < 1:
         raise InputError("--workers must be at least 1.")
@@ -89,10 +71,15 @@ def _run(arguments: argparse.Namespace) -> Result:
         from ..core.session import Session
 
     bar = ProgressBar(sys.stderr)
+
+    def on_progress(share: float, doing: str) -> None:
+        end_if_interrupted()
+        bar(share, doing)
+
     try:
         # Standard output is for the result alone, whatever a library may print.
         with default_executor(arguments.workers) as executor, redirect_stdout(sys.stderr):
-            result = Session(executor).run(study, Monitor(bar))
+            result = Session(executor).run(study, Monitor(on_progress))
     finally:
         bar.clear()
     if getattr(arguments, "save_study", None):
