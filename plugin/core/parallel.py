@@ -48,6 +48,11 @@ class Runner:
     executor: Executor | None = None
     monitor: Monitor = field(default_factory=Monitor)
 
+    def __post_init__(self) -> None:
+        # A lone worker is the caller itself: beside a thread, it would make two.
+        if isinstance(self.executor, _Cores) and self.executor.workers == 1:
+            object.__setattr__(self, "executor", None)
+
     @property
     def spare_cores(self) -> int:
         """Those of this process, besides the caller's. Another's executor has none."""
@@ -119,7 +124,7 @@ class Runner:
         rest = iter(items)
         runs = (chain([first], islice(rest, per_task - 1)) for first in rest)
         if self.executor is None:
-            return [task(list(run)) for run in runs]
+            return list(self.map(task, [(list(run),) for run in runs], doing))
         pool, spare = self.executor, self.spare_cores
         futures = [_fed(pool, task, run) if spare else pool.submit(task, list(run)) for run in runs]
         count = len(futures)

@@ -5,13 +5,14 @@ import signal
 import subprocess
 import sys
 import time
-from threading import Event
+from threading import Event, get_ident
 
 import psutil
 import pytest
 
 from loggerplan.plugin.contract.errors import InputError
 from loggerplan.plugin.core.forks import started_on_forks
+from loggerplan.plugin.core.monitor import Monitor
 from loggerplan.plugin.core.parallel import Runner, default_executor
 
 forks = pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks")
@@ -167,3 +168,20 @@ def test_items_that_are_no_longer_wanted_are_not_made_and_their_maker_is_closed(
         with Runner(executor).ahead(endless()) as taken:
             assert next(taken) == 0
         assert closed.is_set()
+
+
+def test_one_worker_is_the_callers_own_thread():
+    with default_executor(1) as executor:
+        runner = Runner(executor)
+        with started_on_forks(runner, get_ident, [()] * 3, "") as outcomes:
+            threads = [*outcomes, *runner.stream(lambda _run: get_ident(), range(6), 2, "")]
+    assert threads == [get_ident()] * 6
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_a_stream_reports_each_run(workers):
+    shares = []
+    with default_executor(workers) as executor:
+        runner = Runner(executor, Monitor(lambda share, _doing: shares.append(share)))
+        assert runner.stream(sum, range(8), 2, "") == [1, 5, 9, 13]
+    assert sorted(set(shares)) == [0, 0.25, 0.5, 0.75, 1]
