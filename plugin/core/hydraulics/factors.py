@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import Literal
 from weakref import WeakKeyDictionary
 
@@ -11,6 +12,7 @@ from scipy.sparse.linalg import SuperLU, splu
 
 from ..arrays import FloatArray, IndexArray
 from ..network.model import Network
+from .substitution import Substitution
 
 _PLACES: WeakKeyDictionary[Network, IndexArray] = WeakKeyDictionary()
 
@@ -29,11 +31,12 @@ class Factors:
 
     def solve(self, loads: FloatArray, how: Literal["N", "T"] = "N") -> FloatArray:
         """For [junction] or [junction, column] loads. "T" solves with the transpose."""
-        return self.solve_in_order(loads.T.take(self.order, -1), how).take(self.place, -1).T
+        return self._lu.solve(loads.T.take(self.order, -1).T, how).T.take(self.place, -1).T
 
-    def solve_in_order(self, loads: FloatArray, how: Literal["N", "T"] = "N") -> FloatArray:
-        """As `solve`, on [column, place] arrays, which spares shuffling them."""
-        return self._lu.solve(loads.T, how).T
+    @cached_property
+    def by_place(self) -> Substitution:
+        """For many solves, on rows that are in the order of `place`."""
+        return Substitution(self._lu)
 
 
 def _places(network: Network) -> IndexArray:

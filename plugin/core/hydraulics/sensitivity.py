@@ -111,7 +111,7 @@ class Block:
         rows: IndexArray,
         columns: IndexArray,
     ) -> None:
-        self._solve = factors.solve_in_order
+        self._solve = factors.by_place.solve
         self._rows, self._columns = factors.place[rows], factors.place[columns]
         self._free, self._drawn = free[rows], drawn[columns]
         # By place: what to take and what to scale it by, as gathering is quicker than scattering.
@@ -121,19 +121,21 @@ class Block:
         self._drawn_at[self._columns], self._free_at[self._rows] = self._drawn, self._free
 
     def times(self, demands: FloatArray) -> FloatArray:
-        pressures = self._heads(demands).take(self._rows, -1)
-        pressures *= self._free
-        return pressures.T
+        return _scaled_rows(self._heads(demands), self._rows, self._free)
 
     def gram_times(self, demands: FloatArray) -> FloatArray:
         """The block's transpose, times the block, times a vector."""
         weights = self._heads(demands) * self._free_at
-        return self._solve(weights, "T").take(self._columns) * self._drawn
+        return _scaled_rows(self._solve(weights, transposed=True), self._columns, self._drawn)
 
     def _heads(self, demands: FloatArray) -> FloatArray:
-        loads = demands.T.take(self._column_at, -1)
-        loads *= self._drawn_at
-        return self._solve(loads)
+        return self._solve(_scaled_rows(demands, self._column_at, self._drawn_at))
+
+
+def _scaled_rows(matrix: FloatArray, rows: IndexArray, factors: FloatArray) -> FloatArray:
+    taken = matrix.take(rows, 0)
+    taken *= factors if taken.ndim == 1 else factors[:, None]
+    return taken
 
 
 def _rows_times(matrix: FloatArray, factors: FloatArray) -> FloatArray:

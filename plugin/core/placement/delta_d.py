@@ -20,7 +20,7 @@ STEP_LPS = 0.01
 LARGEST_LPS = 10.0
 _LAST_STEP = round(LARGEST_LPS / STEP_LPS)
 _SURE = 1.02  # a margin for the error of the solves
-_SLOPES_AT_ONCE = 8  # more fall out of the processor's cache on a large network
+_SLOPES_AT_ONCE = 32  # more fall out of the processor's cache on a large network
 _SLOPES_PER_TASK = 500
 
 # Δp_meas* for a flow at each of some junctions.
