@@ -70,16 +70,19 @@ def test_ctrl_c_or_a_shutdown_in_a_run(start, how, status):
     assert last_words(run, status) == "Interrupted."
 
 
+@pytest.mark.parametrize("then", ["pass", "raise ImportError"])
 @pytest.mark.parametrize(("how", "status"), [(signal.SIGINT, 130), (signal.SIGTERM, 143)])
-def test_an_interruption_that_a_library_drops(start, how, status):
+def test_an_interruption_that_a_library_drops_or_renames(start, how, status, then):
     program = f"""
-import contextlib, signal, sys
+import signal, sys
 from loggerplan.plugin.cli.main import main
 from loggerplan.plugin.core.session import Session
 
 def network(*arguments, read=Session.network):
-    with contextlib.suppress(KeyboardInterrupt):
+    try:
         signal.raise_signal({how.value})
+    except KeyboardInterrupt:
+        {then}
     return read(*arguments)
 
 Session.network = network

@@ -32,6 +32,9 @@ def interruptible() -> Iterator[Callable[[], None]]:
     earlier = {n: signal.signal(n, interrupt) for n in numbers if signal.getsignal(n) in usual}
     try:
         yield insist
+    except Exception:
+        insist()  # a library that was loading has made an ImportError of it
+        raise
     finally:
         for number, handler in earlier.items():
             signal.signal(number, handler)
