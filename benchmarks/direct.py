@@ -7,11 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from loggerplan.plugin.core.hydraulics.conditions import simulate
+from loggerplan.plugin.core.hydraulics.conditions import DAY_POINTS, simulate
 from loggerplan.plugin.core.hydraulics.epanet import Node, Option
 from loggerplan.plugin.core.hydraulics.frozen import FrozenModel
 from loggerplan.plugin.core.network.read import read_network
-from loggerplan.plugin.core.simulator import DAY_POINTS
 
 from .measure import timed
 

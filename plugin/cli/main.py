@@ -65,11 +65,6 @@ def _run(arguments: argparse.Namespace, end_if_interrupted: Callable[[], None]) 
     if arguments.workers is not None and arguments.workers < 1:
         raise InputError("--workers must be at least 1.")
     _refuse_overwriting(arguments, study)
-    with quick_imports():
-        from ..core.monitor import Monitor
-        from ..core.parallel import default_executor
-        from ..core.session import Session
-
     bar = ProgressBar(sys.stderr)
 
     def on_progress(share: float, doing: str) -> None:
@@ -78,13 +73,27 @@ def _run(arguments: argparse.Namespace, end_if_interrupted: Callable[[], None]) 
 
     try:
         # Standard output is for the result alone, whatever a library may print.
-        with default_executor(arguments.workers) as executor, redirect_stdout(sys.stderr):
-            result = Session(executor).run(study, Monitor(on_progress))
+        with redirect_stdout(sys.stderr):
+            result = _computed(study, arguments.workers, on_progress)
     finally:
         bar.clear()
     if getattr(arguments, "save_study", None):
         study.save(arguments.save_study)
     return result
+
+
+def _computed(
+    study: Study, workers: int | None, on_progress: Callable[[float, str], None]
+) -> Result:
+    from ..core.forerunner import forerunner_for
+    from ..core.monitor import Monitor
+    from ..core.parallel import Runner, default_executor
+
+    with default_executor(workers) as executor, forerunner_for(study, Runner(executor)) as early:
+        with quick_imports():
+            from ..core.session import Session
+
+        return Session(executor).run(study, Monitor(on_progress), forerunner=early)
 
 
 def _refuse_overwriting(arguments: argparse.Namespace, study: Study) -> None:

@@ -1,4 +1,4 @@
-"""Shortens the start and the end of the process, which no second core can share."""
+"""Shortens the start and the end of the process, which a second core can hardly share."""
 
 from __future__ import annotations
 

@@ -18,6 +18,7 @@ from ..contract.study import Study
 from .allocator import reserve_blas_memory, reuse_freed_memory
 from .cache import Cache
 from .disk_cache import users_disk_cache
+from .forerunner import Forerunner
 from .job import Job
 from .limits import lack_of_memory_explained
 from .monitor import Monitor
@@ -77,7 +78,13 @@ class Session:
         return job
 
     @lack_of_memory_explained()
-    def run(self, study: Study, monitor: Monitor | None = None, model: Any = None) -> Result:
+    def run(
+        self,
+        study: Study,
+        monitor: Monitor | None = None,
+        model: Any = None,
+        forerunner: Forerunner | None = None,
+    ) -> Result:
         """Runs the study, and writes its output file if it names one."""
         study.check_complete()
         reuse_freed_memory()
@@ -88,8 +95,12 @@ class Session:
             output_warnings = check_target(study.out, study)
         if monitor:
             monitor.progress(0.0, "Reading the model")
+        if forerunner:
+            _command_of(study)  # its libraries load while the fork reads
+            model = forerunner.model
         job = self.job(study, monitor, model)
-        with job.simulator.head_start(job.runner) if study.command == "place" else nullcontext():
+        early = job.simulator.head_start(job.runner, forerunner)
+        with early if study.command == "place" else nullcontext():
             result = _result_of(job)
         if study.pick and result.layouts:
             result.layout()
@@ -128,10 +139,13 @@ class Session:
         return self._setup[1]
 
 
-def _result_of(job: Job) -> Result:
-    study = job.study
+def _command_of(study: Study) -> Callable[[Job], Result]:
     module = _PLACE_METHODS[study.method] if study.command == "place" else _COMMANDS[study.command]
-    run: Callable[[Job], Result] = import_module(f".{module}", __package__).run
+    return import_module(f".{module}", __package__).run
+
+
+def _result_of(job: Job) -> Result:
+    study, run = job.study, _command_of(job.study)
     reserve_blas_memory()  # which loads them too: the limit below holds for no later one
     # Our tasks use the cores themselves, and threaded BLAS would change the last digits.
     with threadpool_limits(1):

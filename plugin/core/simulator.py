@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
 from .cache import Cache
-from .hydraulics.conditions import Conditions, Simulation, day_times, simulate, unfold
+from .forerunner import Forerunner
+from .hydraulics.conditions import Conditions, Simulation, first_day, simulate, unfold
 from .hydraulics.point import WorkingPoint
 from .hydraulics.series import solve_for_choosing
-from .hydraulics.stepping import Step, steps_at
+from .hydraulics.stepping import steps_at
 from .limits import require_memory
 from .network.model import Network
 from .parallel import Runner
 
-DAY_POINTS = 96
 _BYTES_PER_LINK_AND_POINT = 60  # of a Conditions and its WorkingPoint
 # By time, the day's points that differ from the one before; None where one does not solve.
 SolvedDay = dict[int, WorkingPoint | None]
@@ -24,18 +24,27 @@ SolvedDay = dict[int, WorkingPoint | None]
 class Simulator:
     def __init__(self, network: Network, cache: Cache, working_points: int) -> None:
         self._network, self._cache = network, cache
-        self.day_times = day_times(working_points if working_points > 1 else DAY_POINTS)
+        self.day_times = first_day(working_points)
         self._solved_key = network.fingerprint, "solved day", self.day_times
-        self._started_day: Iterator[Step] | None = None
+        self._started_day: Iterator[Simulation] | None = None
 
     @contextmanager
-    def head_start(self, runner: Runner) -> Iterator[None]:
-        """EPANET begins the first day on a spare core, in the time that SciPy takes to load."""
-        if self._cache.has(self._solved_key) or self._cache.has(self._key(self.day_times)):
-            yield
-            return
-        self._require_memory_for(self.day_times)
-        with runner.ahead(steps_at(self._network, self.day_times)) as self._started_day:
+    def head_start(self, runner: Runner, forerunner: Forerunner | None = None) -> Iterator[None]:
+        """EPANET begins the first day on a spare core, unless the forerunner has begun it."""
+        network, times = self._network, self.day_times
+        is_known = self._cache.has(self._solved_key) or self._cache.has(self._key(times))
+        # It has simulated the user's model, which the study may have edited.
+        if forerunner and (is_known or forerunner.model.fingerprint != network.fingerprint):
+            forerunner.dismiss()
+            forerunner = None
+        with ExitStack() as stack:
+            if not is_known:
+                self._require_memory_for(times)
+                if forerunner:
+                    self._started_day = forerunner.day()
+                else:
+                    steps = stack.enter_context(runner.ahead(steps_at(network, times)))
+                    self._started_day = unfold(network, steps)
             try:
                 yield
             finally:
@@ -45,7 +54,7 @@ class Simulator:
         self._require_memory_for(times_s)
         return self._cache.get(
             self._key(times_s),
-            lambda: simulate(self._network, times_s, self._steps(times_s)),
+            lambda: simulate(self._network, times_s, self._pieces(times_s)),
             lasting=True,
         )
 
@@ -61,11 +70,13 @@ class Simulator:
             run, distinct = Simulation([], []), []
 
             def changes() -> Iterator[Conditions]:
-                for each in unfold(self._network, self._steps(times), run.unbalanced_s):
-                    if not (run.conditions and each.same_as(run.conditions[-1])):
-                        distinct.append(each.time_s)
-                        yield each
-                    run.conditions.append(each)
+                for piece in self._pieces(times):
+                    run.unbalanced_s.extend(piece.unbalanced_s)
+                    for each in piece.conditions:
+                        if not (run.conditions and each.same_as(run.conditions[-1])):
+                            distinct.append(each.time_s)
+                            yield each
+                        run.conditions.append(each)
                 self._cache.get(self._key(times), lambda: run)
 
             points = solve_for_choosing(self._network, changes(), runner, meanwhile)
@@ -78,11 +89,11 @@ class Simulator:
     def _key(self, times_s: list[int]) -> tuple[Any, ...]:
         return self._network.fingerprint, "conditions", times_s
 
-    def _steps(self, times_s: list[int]) -> Iterator[Step]:
+    def _pieces(self, times_s: list[int]) -> Iterator[Simulation]:
         if times_s == self.day_times and (started := self._started_day):
             self._started_day = None
             return started
-        return steps_at(self._network, times_s)
+        return unfold(self._network, steps_at(self._network, times_s))
 
     def _require_memory_for(self, times_s: list[int]) -> None:
         network = self._network

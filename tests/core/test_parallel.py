@@ -11,7 +11,7 @@ import psutil
 import pytest
 
 from loggerplan.plugin.contract.errors import InputError
-from loggerplan.plugin.core.forks import started_on_forks
+from loggerplan.plugin.core.forked_tasks import started_on_forks
 from loggerplan.plugin.core.monitor import Monitor
 from loggerplan.plugin.core.parallel import Runner, default_executor
 
@@ -25,51 +25,72 @@ def on_forks(task, count, workers=2):
             return list(outcomes)
 
 
-def once_a_fork_has_begun(task):
-    """Quick tasks would all be done here before a fork is awake."""
-    parent, begun = os.getpid(), multiprocessing.get_context("fork").Event()
-
-    def waiting(number):
-        if os.getpid() == parent:
-            assert begun.wait(20)
-            return None
-        begun.set()
-        return task(number)
-
-    return waiting
-
-
 @forks
 @pytest.mark.parametrize("workers", [2, 4])
 def test_forks_and_their_parent_do_each_task_once_and_answer_in_order(workers, tmp_path):
-    last_is_done = multiprocessing.get_context("fork").Event()
-    first_is_begun = multiprocessing.get_context("fork").Event()
+    everyone = multiprocessing.get_context("fork").Barrier(workers)
 
     def task(number):
         (tmp_path / str(number)).touch(exist_ok=False)
-        if number == 0:
-            first_is_begun.set()
-            assert last_is_done.wait(20)
-        if number == 39:
-            assert first_is_begun.wait(20)
-            last_is_done.set()
-        return number, os.getpid()
+        if number < workers:
+            everyone.wait(20)
+        return number, os.getpid(), bytes(10_000)  # more in all than a pipe holds
 
-    numbers, processes = zip(*on_forks(task, 40, workers))
+    numbers, processes, _ = zip(*on_forks(task, 40, workers))
     assert numbers == tuple(range(40))
-    assert processes[0] != os.getpid() and (workers > 2 or processes[-1] == os.getpid())
+    assert len(set(processes)) == workers and os.getpid() in processes
     assert not any(map(psutil.pid_exists, set(processes) - {os.getpid()}))
 
 
 @forks
-def test_an_error_in_a_fork_keeps_its_message_and_a_killed_fork_means_no_memory():
-    def refuse(number):
-        raise InputError("J8 is wrong.", "details")
+def test_more_tasks_than_the_pipe_has_tickets_for_are_all_done():
+    assert on_forks(abs, 40_000) == list(range(40_000))
 
+
+def mishap_in_a_fork(mishap):
+    """Quick tasks would all be done here before a fork is awake."""
+    parent, taken = os.getpid(), multiprocessing.get_context("fork").Event()
+
+    def task(number):
+        if os.getpid() != parent:
+            taken.set()
+            mishap()
+        assert taken.wait(20)
+        return number
+
+    return task
+
+
+@forks
+@pytest.mark.parametrize("mishap", [lambda: os.kill(os.getpid(), signal.SIGKILL), lambda: 1 / 0])
+def test_what_a_fork_fails_to_do_is_done_by_its_parent(mishap, capfd):
+    assert on_forks(mishap_in_a_fork(mishap), 5) == list(range(5))
+    assert capfd.readouterr() == ("", "")
+
+
+@forks
+def test_a_tasks_error_keeps_its_message_and_leaves_no_fork():
+    def refuse(number):
+        if number == 2:
+            raise InputError("J8 is wrong.", "details")
+
+    before = psutil.Process().children()
     with pytest.raises(InputError, match="J8"):
-        on_forks(once_a_fork_has_begun(refuse), 3)
-    with pytest.raises(MemoryError):
-        on_forks(once_a_fork_has_begun(lambda _: os.kill(os.getpid(), signal.SIGKILL)), 3)
+        on_forks(refuse, 9)
+    assert psutil.Process().children() == before
+
+
+@forks
+def test_a_busy_fork_is_ended_when_its_parent_gives_up():
+    before = psutil.Process().children()
+    with (
+        default_executor(2) as executor,
+        pytest.raises(InputError),
+        started_on_forks(Runner(executor), signal.pause, [()] * 2, ""),
+    ):
+        assert len(psutil.Process().children()) == len(before) + 1
+        raise InputError("Other work failed.")
+    assert psutil.Process().children() == before
 
 
 @forks
@@ -85,7 +106,7 @@ def test_threads_take_over_where_no_fork_can_be_had(monkeypatch):
 def test_forks_die_with_a_parent_that_is_killed():
     script = """
 import os, time
-from loggerplan.plugin.core.forks import started_on_forks
+from loggerplan.plugin.core.forked_tasks import started_on_forks
 from loggerplan.plugin.core.parallel import Runner, default_executor
 def linger():
     os.write(1, b"%d\\n" % os.getpid())

@@ -13,6 +13,7 @@ from .stepping import Step, steps_at
 from .supply import Supply
 
 DAY_S = 86_400
+DAY_POINTS = 96
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,25 +48,29 @@ def day_times(count: int) -> list[int]:
     return [DAY_S * step // count for step in range(count)]
 
 
+def first_day(working_points: int) -> list[int]:
+    """A study of one working point still needs the day, to find its peak."""
+    return day_times(working_points if working_points > 1 else DAY_POINTS)
+
+
 def simulate(
-    network: Network, times_s: Sequence[int], steps: Iterable[Step] | None = None
+    network: Network, times_s: Sequence[int], pieces: Iterable[Simulation] | None = None
 ) -> Simulation:
-    """The conditions at each time. `steps` are those of a run that has been started already."""
-    unbalanced: list[int] = []
-    conditions = unfold(network, steps or steps_at(network, times_s), unbalanced)
-    found = {each.time_s: each for each in conditions}
+    """The conditions at each time. `pieces` are those of a run that has been started already."""
+    pieces = list(pieces or unfold(network, steps_at(network, times_s)))
+    found = {each.time_s: each for piece in pieces for each in piece.conditions}
+    unbalanced = [time for piece in pieces for time in piece.unbalanced_s]
     return Simulation([found[time] for time in times_s], unbalanced)
 
 
-def unfold(network: Network, steps: Iterable[Step], unbalanced: list[int]) -> Iterator[Conditions]:
-    """As `simulate`, in the order of time. It adds to `unbalanced` as it goes.
+def unfold(network: Network, steps: Iterable[Step]) -> Iterator[Simulation]:
+    """As `simulate`, in the order of time, and a piece for each step.
 
     Between two steps only tank levels move, and they move at a steady rate.
     """
     count, supply = network.junction_count, Supply(network)
     is_tank = network.node_kind[count:] == NodeKind.TANK
     for step in steps:
-        unbalanced += step.unbalanced_s
         flow_size, length_size = map(step.units.size, ("flow", "length"))
         state, flow_lps = step.state.astype(np.int8), step.flow * flow_size
         head_m, demand_lps = step.head * length_size, step.demand[:count] * flow_size
@@ -73,6 +78,10 @@ def unfold(network: Network, steps: Iterable[Step], unbalanced: list[int]) -> It
         pressure = np.where(wet, head_m - network.elevation_m, np.nan)[:count]
         moved = step.later_head[count:] * length_size - head_m[count:]
         rise = np.where(is_tank, moved, 0.0) / step.length_s
+        conditions = []
         for time in step.times_s:
             heads = head_m[count:] + rise * (time - step.start_s)
-            yield Conditions(time, demand_lps, heads, state, step.setting, held_shut, pressure)
+            conditions.append(
+                Conditions(time, demand_lps, heads, state, step.setting, held_shut, pressure)
+            )
+        yield Simulation(conditions, step.unbalanced_s)

@@ -2,22 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from ...contract.errors import SolveError
 from ..arrays import BoolArray, FloatArray, IndexArray
-from ..forks import started_on_forks
+from ..forked_tasks import started_on_forks
 from ..hydraulics.point import WorkingPoint
 from ..hydraulics.sensitivity import Linearisation
 from ..job import Job
 from ..network.model import Network
 from ..parallel import Runner
 from .svd import choose_rows, leading_right_vectors, memberships
-
-_POINTS_PER_TASK = 2
 
 
 @dataclass(frozen=True)
@@ -80,24 +78,17 @@ def choose_through_day(
 ) -> list[Choice | None]:
     """A choice per working point, or None where it does not solve."""
     solved = job.solved_day(runner)
-    points = list(solved.values())
-    starts = range(0, len(points), _POINTS_PER_TASK)
-    tasks = [(job.network, points[start : start + _POINTS_PER_TASK], brief) for start in starts]
-    doing = "Placing loggers through the day"
-    with started_on_forks(runner, _choose_in_turn, tasks, doing) as batches:
+    tasks = [(job.network, point, brief) for point in solved.values()]
+    with started_on_forks(runner, _choose, tasks, "Placing loggers through the day") as chosen:
         meanwhile()
-        choices = [choice for batch in batches for choice in batch]
+        choices = list(chosen)
     stands_for = np.cumsum([each.time_s in solved for each in job.day]) - 1
     return [choices[index] for index in stands_for]
 
 
-def _choose_in_turn(
-    network: Network, points: Sequence[WorkingPoint | None], brief: Brief
-) -> list[Choice | None]:
-    return [_choose(network, point, brief) if point else None for point in points]
-
-
-def _choose(network: Network, point: WorkingPoint, brief: Brief) -> Choice | None:
+def _choose(network: Network, point: WorkingPoint | None, brief: Brief) -> Choice | None:
+    if point is None:
+        return None
     try:
         moment = Moment(network, point, brief)
     except SolveError:
