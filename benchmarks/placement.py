@@ -23,6 +23,7 @@ from .measure import Finding, network_file, run_place, timed
 
 Route = Callable[[Path], float]  # the seconds that it takes on a model
 _HOURS = range(0, 24, 2)
+_CORE_TURNS = 36  # with 12, the quickest turns of one program differ by a tenth from run to run
 
 
 def run() -> Iterator[Finding]:
@@ -30,13 +31,10 @@ def run() -> Iterator[Finding]:
     ours, direct, scripted = _in_turns(ky4, [wntr_route_seconds])
     yield _faster("ky4, against the direct route", ours, direct, 30)
     yield _faster("ky4, against a WNTR run per perturbation", ours, scripted, 2000)
-    by_cores: list[Route] = [partial(_place, cores=2), partial(_place, cores=1), _side_by_side]
-    ours, direct, *others = _in_turns(net6, by_cores if core_count() > 1 else ())
+    ours, direct = _in_turns(net6)
     yield _faster("Net6, against the direct route", ours, direct, 150)
-    if others:
-        two, one, shared = others
-        yield _faster("Net6, two cores against one", two, one, 1.7)
-        yield _faster("What this computer's second core adds to two separate runs", shared, one)
+    if core_count() > 1:
+        yield from _by_cores(net6)
     yield from _against_pysensors(ky4)
     yield _on_dask(ky4)
 
@@ -53,6 +51,13 @@ def _in_turns(model: Path, others: Sequence[Route] = ()) -> np.ndarray:
     return np.array(turns).T
 
 
+def _by_cores(net6: Path) -> Iterator[Finding]:
+    routes: list[Route] = [partial(_place, cores=2), partial(_place, cores=1), _side_by_side]
+    two, one, shared = np.array([[route(net6) for route in routes] for _ in range(_CORE_TURNS)]).T
+    yield _faster("Net6, two cores against one", two, one, 1.7)
+    yield _faster("What this computer's second core adds to two separate runs", shared, one)
+
+
 def _place(model: Path, *more: object, cores: int | None = None) -> float:
     return run_place(model, *more, cores=cores, weigh_forks=False).seconds
 
@@ -67,7 +72,7 @@ def _faster(case: str, ours: np.ndarray, theirs: np.ndarray, target: float = 0) 
     """By each side's quickest turn, as other work on the computer only ever adds time."""
     ratio, shown = float(theirs.min() / ours.min()), ",.0f" if target > 10 else ".2f"
     measured = (
-        f"{ratio:{shown}} times faster ({ours.min():.2f} s against {theirs.min():,.1f} s); "
+        f"{ratio:{shown}} times faster ({ours.min():.2f} s against {theirs.min():{shown}} s); "
         f"{np.median(theirs / ours):{shown}} in the median turn"
     )
     if not target:
