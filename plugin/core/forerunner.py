@@ -11,7 +11,7 @@ import pickle
 import sys
 import threading
 from collections.abc import Generator, Iterator
-from contextlib import ExitStack, closing, contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cached_property, partial
 from itertools import chain, islice
 from pathlib import Path
@@ -81,7 +81,5 @@ def _model(study: Study) -> Network:
 
 def _day(study: Study, model: Network) -> Generator[Simulation, None, None]:
     from .hydraulics.conditions import first_day, unfold
-    from .hydraulics.stepping import steps_at
 
-    with closing(steps_at(model, first_day(study.working_points))) as steps:
-        yield from unfold(model, steps)
+    return unfold(model, first_day(study.working_points))

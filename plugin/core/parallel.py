@@ -74,10 +74,10 @@ class Runner:
     ) -> Iterator[Iterator[T]]:
         """As `map`, but the tasks start at once, so the caller can do other work meanwhile."""
         if self.executor is None or len(arguments) < 2:
-            yield self.reported((task(*each) for each in arguments), len(arguments), doing)
+            yield self._reported((task(*each) for each in arguments), len(arguments), doing)
             return
         with _collected([self.executor.submit(task, *each) for each in arguments]) as outcomes:
-            yield self.reported(outcomes, len(arguments), doing)
+            yield self._reported(outcomes, len(arguments), doing)
 
     @contextmanager
     def ahead(self, items: Generator[Item, None, None]) -> Iterator[Iterator[Item]]:
@@ -129,13 +129,13 @@ class Runner:
         futures = [_fed(pool, task, run) if spare else pool.submit(task, list(run)) for run in runs]
         count = len(futures)
         with _collected(futures) as collected:
-            outcomes = self.reported(collected, count, doing)
+            outcomes = self._reported(collected, count, doing)
             early = list(islice(outcomes, max(count - spare, 0)))
             if meanwhile and spare:
                 meanwhile()
             return [*early, *outcomes]
 
-    def reported(self, outcomes: Iterator[T], count: int, doing: str) -> Iterator[T]:
+    def _reported(self, outcomes: Iterator[T], count: int, doing: str) -> Iterator[T]:
         self.monitor.progress(0.0, doing)
         for done, outcome in enumerate(outcomes, start=1):
             self.monitor.progress(done / count, doing)

@@ -11,7 +11,6 @@ from .forerunner import Forerunner
 from .hydraulics.conditions import Conditions, Simulation, first_day, simulate, unfold
 from .hydraulics.point import WorkingPoint
 from .hydraulics.series import solve_for_choosing
-from .hydraulics.stepping import steps_at
 from .limits import require_memory
 from .network.model import Network
 from .parallel import Runner
@@ -43,8 +42,7 @@ class Simulator:
                 if forerunner:
                     self._started_day = forerunner.day()
                 else:
-                    steps = stack.enter_context(runner.ahead(steps_at(network, times)))
-                    self._started_day = unfold(network, steps)
+                    self._started_day = stack.enter_context(runner.ahead(unfold(network, times)))
             try:
                 yield
             finally:
@@ -93,7 +91,7 @@ class Simulator:
         if times_s == self.day_times and (started := self._started_day):
             self._started_day = None
             return started
-        return unfold(self._network, steps_at(self._network, times_s))
+        return unfold(self._network, times_s)
 
     def _require_memory_for(self, times_s: list[int]) -> None:
         network = self._network

@@ -5,13 +5,13 @@ import pytest
 
 import loggerplan
 from loggerplan.plugin.contract.errors import LimitError
-from loggerplan.plugin.core import simulator
+from loggerplan.plugin.core.hydraulics import conditions
 
 
 @pytest.fixture(autouse=True)
 def nothing_is_simulated(monkeypatch):
     monkeypatch.setattr(
-        simulator, "steps_at", lambda *_: pytest.fail("refused only after the work")
+        conditions, "steps_at", lambda *_: pytest.fail("refused only after the work")
     )
 
 

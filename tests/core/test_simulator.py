@@ -5,9 +5,9 @@ from threading import current_thread, main_thread
 import pytest
 
 import loggerplan
-from loggerplan.plugin.core import simulator
 from loggerplan.plugin.core.cache import Cache
 from loggerplan.plugin.core.disk_cache import DiskCache
+from loggerplan.plugin.core.hydraulics import conditions
 from loggerplan.plugin.core.parallel import default_executor
 from loggerplan.plugin.core.session import Session
 
@@ -53,13 +53,13 @@ def test_a_spare_core_simulates_the_day_once_and_changes_no_result(
     method, town, tmp_path, monkeypatch
 ):
     study = loggerplan.Study(model=str(town), method=method, loggers="3", working_points=8)
-    expected, steps_at, threads = Session().run(study).to_stored(), simulator.steps_at, []
+    expected, steps_at, threads = Session().run(study).to_stored(), conditions.steps_at, []
 
     def watched(*arguments):
         threads.append(current_thread())
         yield from steps_at(*arguments)
 
-    monkeypatch.setattr(simulator, "steps_at", watched)
+    monkeypatch.setattr(conditions, "steps_at", watched)
     with default_executor(2) as executor:
         for _ in range(2):  # the second finds the day on the disk
             session = Session(executor, Cache(DiskCache(tmp_path, worth_s=0)))

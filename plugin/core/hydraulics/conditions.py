@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Generator, Iterable, Iterator, Sequence
+from contextlib import closing
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -57,31 +58,31 @@ def simulate(
     network: Network, times_s: Sequence[int], pieces: Iterable[Simulation] | None = None
 ) -> Simulation:
     """The conditions at each time. `pieces` are those of a run that has been started already."""
-    pieces = list(pieces or unfold(network, steps_at(network, times_s)))
+    pieces = list(pieces or unfold(network, times_s))
     found = {each.time_s: each for piece in pieces for each in piece.conditions}
     unbalanced = [time for piece in pieces for time in piece.unbalanced_s]
     return Simulation([found[time] for time in times_s], unbalanced)
 
 
-def unfold(network: Network, steps: Iterable[Step]) -> Iterator[Simulation]:
-    """As `simulate`, in the order of time, and a piece for each step.
+def unfold(network: Network, times_s: Sequence[int]) -> Generator[Simulation, None, None]:
+    """As `simulate`, in the order of time, and a piece for each step."""
+    supply = Supply(network)
+    with closing(steps_at(network, times_s)) as steps:
+        for step in steps:
+            yield Simulation(list(_within(step, network, supply)), step.unbalanced_s)
 
-    Between two steps only tank levels move, and they move at a steady rate.
-    """
-    count, supply = network.junction_count, Supply(network)
+
+def _within(step: Step, network: Network, supply: Supply) -> Iterator[Conditions]:
+    """Between two steps only tank levels move, and they move at a steady rate."""
+    count = network.junction_count
     is_tank = network.node_kind[count:] == NodeKind.TANK
-    for step in steps:
-        flow_size, length_size = map(step.units.size, ("flow", "length"))
-        state, flow_lps = step.state.astype(np.int8), step.flow * flow_size
-        head_m, demand_lps = step.head * length_size, step.demand[:count] * flow_size
-        wet, held_shut = supply.wet_nodes(state, flow_lps), supply.unsteady_links(state, flow_lps)
-        pressure = np.where(wet, head_m - network.elevation_m, np.nan)[:count]
-        moved = step.later_head[count:] * length_size - head_m[count:]
-        rise = np.where(is_tank, moved, 0.0) / step.length_s
-        conditions = []
-        for time in step.times_s:
-            heads = head_m[count:] + rise * (time - step.start_s)
-            conditions.append(
-                Conditions(time, demand_lps, heads, state, step.setting, held_shut, pressure)
-            )
-        yield Simulation(conditions, step.unbalanced_s)
+    flow_size, length_size = map(step.units.size, ("flow", "length"))
+    state, flow_lps = step.state.astype(np.int8), step.flow * flow_size
+    head_m, demand_lps = step.head * length_size, step.demand[:count] * flow_size
+    wet, held_shut = supply.wet_nodes(state, flow_lps), supply.unsteady_links(state, flow_lps)
+    pressure = np.where(wet, head_m - network.elevation_m, np.nan)[:count]
+    moved = step.later_head[count:] * length_size - head_m[count:]
+    rise = np.where(is_tank, moved, 0.0) / step.length_s
+    for time in step.times_s:
+        heads = head_m[count:] + rise * (time - step.start_s)
+        yield Conditions(time, demand_lps, heads, state, step.setting, held_shut, pressure)

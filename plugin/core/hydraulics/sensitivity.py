@@ -133,6 +133,7 @@ class Block:
 
 
 def _scaled_rows(matrix: FloatArray, rows: IndexArray, factors: FloatArray) -> FloatArray:
+    """In place on the rows taken: `_rows_times` would copy them again, which is slow."""
     taken = matrix.take(rows, 0)
     taken *= factors if taken.ndim == 1 else factors[:, None]
     return taken
