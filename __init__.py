@@ -12,7 +12,7 @@ __version__ = "0.1.0"
 __path__.append(f"{__path__[0]}/plugin/cli/as_module")  # for `python -m loggerplan`
 
 _EXPORTS = {
-    "core.api": (
+    "core.run.api": (
         *("inspect", "place", "score", "design", "group", "sites", "split", "dmas", "pack"),
         *("run", "export"),
     ),

@@ -9,13 +9,13 @@ from math import pi, sqrt
 import numpy as np
 
 from loggerplan.plugin.contract.study import Study
-from loggerplan.plugin.core.arrays import FloatArray
-from loggerplan.plugin.core.leaks.locator import pipe_distances
-from loggerplan.plugin.core.leaks.scores import Scorer
-from loggerplan.plugin.core.leaks.trials import TrialPlan, run_trials
-from loggerplan.plugin.core.leaks.watch import Watch
-from loggerplan.plugin.core.network.tables import read_numbers
-from loggerplan.plugin.core.session import Session
+from loggerplan.plugin.core.methods.leaks.locator import pipe_distances
+from loggerplan.plugin.core.methods.leaks.scores import Scorer
+from loggerplan.plugin.core.methods.leaks.trials import TrialPlan, run_trials
+from loggerplan.plugin.core.methods.leaks.watch import Watch
+from loggerplan.plugin.core.run.session import Session
+from loggerplan.plugin.core.support.arrays import FloatArray
+from loggerplan.plugin.core.tables import read_numbers
 
 from .measure import network_file
 

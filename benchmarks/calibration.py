@@ -11,17 +11,17 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 import loggerplan
-from loggerplan.plugin.core.arrays import FloatArray, IndexArray
-from loggerplan.plugin.core.calibration.baselines import baseline_layouts
-from loggerplan.plugin.core.calibration.exchange import exchange
-from loggerplan.plugin.core.calibration.front import Front
-from loggerplan.plugin.core.calibration.genetic.moga import moga
-from loggerplan.plugin.core.calibration.genetic.nsga2 import nsga2
-from loggerplan.plugin.core.calibration.genetic.single import banovec, soga
-from loggerplan.plugin.core.calibration.genetic.tuning import Tuning
-from loggerplan.plugin.core.calibration.plan import Plan, make_plan
+from loggerplan.plugin.core.methods.design.baselines import baseline_layouts
+from loggerplan.plugin.core.methods.design.exchange import exchange
+from loggerplan.plugin.core.methods.design.front import Front
+from loggerplan.plugin.core.methods.design.genetic.moga import moga
+from loggerplan.plugin.core.methods.design.genetic.nsga2 import nsga2
+from loggerplan.plugin.core.methods.design.genetic.single import banovec, soga
+from loggerplan.plugin.core.methods.design.genetic.tuning import Tuning
+from loggerplan.plugin.core.methods.design.plan import Plan, make_plan
 from loggerplan.plugin.core.network.model import Network
-from loggerplan.plugin.core.session import Session
+from loggerplan.plugin.core.run.session import Session
+from loggerplan.plugin.core.support.arrays import FloatArray, IndexArray
 
 from .measure import Finding, network_file, run_command, timed
 

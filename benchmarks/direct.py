@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from loggerplan.plugin.core.hydraulics.conditions import DAY_POINTS, simulate
-from loggerplan.plugin.core.hydraulics.epanet import Node, Option
 from loggerplan.plugin.core.hydraulics.frozen import FrozenModel
+from loggerplan.plugin.core.network.epanet import Node, Option
 from loggerplan.plugin.core.network.read import read_network
 
 from .measure import timed

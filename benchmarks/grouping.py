@@ -9,15 +9,15 @@ import numpy as np
 
 import loggerplan
 from loggerplan.plugin.contract.example import EXAMPLE_FOLDER, example_model
-from loggerplan.plugin.core.grouping.case import Case, build_case
-from loggerplan.plugin.core.grouping.meters import read_meters
-from loggerplan.plugin.core.grouping.objective import Objective
-from loggerplan.plugin.core.grouping.rivals import by_svd
-from loggerplan.plugin.core.grouping.screening import Screen
-from loggerplan.plugin.core.grouping.search import Search
-from loggerplan.plugin.core.grouping.trial import Trial, make_trial, score
-from loggerplan.plugin.core.parallel import Runner, default_executor
-from loggerplan.plugin.core.session import Session
+from loggerplan.plugin.core.methods.grouping.case import Case, build_case
+from loggerplan.plugin.core.methods.grouping.meters import read_meters
+from loggerplan.plugin.core.methods.grouping.objective import Objective
+from loggerplan.plugin.core.methods.grouping.rivals import by_svd
+from loggerplan.plugin.core.methods.grouping.screening import Screen
+from loggerplan.plugin.core.methods.grouping.search import Search
+from loggerplan.plugin.core.methods.grouping.trial import Trial, make_trial, score
+from loggerplan.plugin.core.run.session import Session
+from loggerplan.plugin.core.support.parallel import Runner, default_executor
 
 from .measure import Finding, network_file, run_command, timed
 from .meters import spread_meters

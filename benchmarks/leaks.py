@@ -14,14 +14,14 @@ import numpy as np
 
 import loggerplan
 from loggerplan.plugin.contract.result import Layout
-from loggerplan.plugin.core.arrays import BoolArray, IndexArray
-from loggerplan.plugin.core.leaks.scores import Scorer
-from loggerplan.plugin.core.leaks.search.layouts import QUICK, ascend, polish, prove
-from loggerplan.plugin.core.leaks.search.objectives import BestResponse
-from loggerplan.plugin.core.leaks.search.reduction import merged
-from loggerplan.plugin.core.leaks.search.rules import Rules
-from loggerplan.plugin.core.leaks.search.swaps import NO_SITES, Problem
-from loggerplan.plugin.core.session import Session
+from loggerplan.plugin.core.methods.leaks.scores import Scorer
+from loggerplan.plugin.core.methods.leaks.search.layouts import QUICK, ascend, polish, prove
+from loggerplan.plugin.core.methods.leaks.search.objectives import BestResponse
+from loggerplan.plugin.core.methods.leaks.search.reduction import merged
+from loggerplan.plugin.core.methods.leaks.search.rules import Rules
+from loggerplan.plugin.core.methods.leaks.search.swaps import NO_SITES, Problem
+from loggerplan.plugin.core.run.session import Session
+from loggerplan.plugin.core.support.arrays import BoolArray, IndexArray
 
 from .battledim import competition_distances_m
 from .measure import Finding, network_file, run_command, timed

@@ -11,7 +11,7 @@ from loggerplan.plugin.core.hydraulics.conditions import day_times, simulate
 from loggerplan.plugin.core.hydraulics.series import solve_for_choosing
 from loggerplan.plugin.core.network.graph import pipe_graph
 from loggerplan.plugin.core.network.read import read_network
-from loggerplan.plugin.core.parallel import Runner
+from loggerplan.plugin.core.support.parallel import Runner
 
 
 def spread_meters(model: Path, count: int, seed: int | None = None) -> list[str]:

@@ -13,10 +13,10 @@ import numpy as np
 
 import loggerplan
 from loggerplan.plugin.core.hydraulics.sensitivity import Linearisation
-from loggerplan.plugin.core.parallel import core_count
-from loggerplan.plugin.core.placement.indicator import Indicator
-from loggerplan.plugin.core.placement.svd import choose_rows, leading_right_vectors, memberships
-from loggerplan.plugin.core.session import Session
+from loggerplan.plugin.core.indicator.indicator import Indicator
+from loggerplan.plugin.core.methods.svd.svd import choose_rows, leading_right_vectors, memberships
+from loggerplan.plugin.core.run.session import Session
+from loggerplan.plugin.core.support.parallel import core_count
 
 from .direct import direct_route_seconds, wntr_route_seconds
 from .measure import Finding, network_file, run_place, timed

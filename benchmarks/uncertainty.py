@@ -13,8 +13,8 @@ from pymoo.indicators.hv import HV
 from scipy.cluster.vq import kmeans2
 
 import loggerplan
-from loggerplan.plugin.core.arrays import FloatArray
 from loggerplan.plugin.core.network.read import read_network
+from loggerplan.plugin.core.support.arrays import FloatArray
 
 from .measure import Finding, Process, network_file, run_command
 

@@ -85,13 +85,13 @@ def _run(arguments: argparse.Namespace, end_if_interrupted: Callable[[], None]) 
 def _computed(
     study: Study, workers: int | None, on_progress: Callable[[float, str], None]
 ) -> Result:
-    from ..core.forerunner import forerunner_for
-    from ..core.monitor import Monitor
-    from ..core.parallel import Runner, default_executor
+    from ..core.jobs.forerunner import forerunner_for
+    from ..core.support.monitor import Monitor
+    from ..core.support.parallel import Runner, default_executor
 
     with default_executor(workers) as executor, forerunner_for(study, Runner(executor)) as early:
         with quick_imports():
-            from ..core.session import Session
+            from ..core.run.session import Session
 
         return Session(executor).run(study, Monitor(on_progress), forerunner=early)
 

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib import util
 
-from ..core.garbage import no_garbage_collection
+from ..core.support.garbage import no_garbage_collection
 
 # SciPy touches every attribute of NumPy, and so would load its Fortran and test tools.
 _UNUSED_PARTS_OF_NUMPY = ("f2py", "testing")

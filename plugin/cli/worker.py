@@ -30,7 +30,7 @@ from ..contract.result import Result
 from ..contract.study import Study
 
 if TYPE_CHECKING:
-    from ..core.session import Session
+    from ..core.run.session import Session
 
 _HEARTBEAT_S = 2.0
 _PROGRESS_EVERY_S = 0.05
@@ -54,8 +54,8 @@ class Worker:
     def serve(self) -> NoReturn:
         for background in (self._listen, self._beat):
             threading.Thread(target=background, daemon=True).start()
-        from ..core.parallel import default_executor
-        from ..core.session import Session
+        from ..core.run.session import Session
+        from ..core.support.parallel import default_executor
 
         session = Session(default_executor())
         while True:
@@ -70,8 +70,8 @@ class Worker:
             self._send(answer)
 
     def _do(self, session: Session, request: dict[str, Any], stop: threading.Event) -> Any:
-        from ..core.monitor import Monitor
         from ..core.network.drawing import drawing_of
+        from ..core.support.monitor import Monitor
 
         operation = request.get("op")
         if operation == "load":

@@ -8,13 +8,13 @@ from qgis.PyQt.QtGui import QIcon, QKeyEvent, QKeySequence
 from qgis.PyQt.QtWidgets import QAction, QMenu, QToolBar, QToolButton, QUndoGroup, QWidget
 
 from ..gis.translation import tr
-from .manual import show_manual
-from .messages import tooltip
-from .opening import ask_for_model, zoom_to
-from .session import Session
+from .dialogs.manual import show_manual
+from .dialogs.opening import ask_for_model, zoom_to
+from .state.session import Session
+from .state.workspace import Workspace
 from .study_view import StudyView
-from .widgets import ROOT, load_form, narrow_combo, theme_icon
-from .workspace import Workspace
+from .widgets.messages import tooltip
+from .widgets.parts import ROOT, load_form, narrow_combo, theme_icon
 
 ICON = str(ROOT / "resources" / "icons" / "loggerplan.svg")
 _LEAST_WIDTH_PX = 390

@@ -12,7 +12,7 @@ from qgis.PyQt.QtWidgets import QWidget
 from . import panels
 
 if TYPE_CHECKING:
-    from .session import Session
+    from .state.session import Session
 
 
 class Step(IntEnum):

@@ -35,9 +35,9 @@ class LoggerPlanPlugin:
         from qgis.PyQt.QtGui import QIcon
         from qgis.PyQt.QtWidgets import QAction
 
+        from .dialogs.opening import ModelDropHandler
         from .dock import ICON, Dock
-        from .opening import ModelDropHandler
-        from .workspace import Workspace
+        from .state.workspace import Workspace
 
         assert self.iface is not None
         iface = self.iface

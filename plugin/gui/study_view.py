@@ -10,10 +10,10 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QFrame, QVBoxLayout, QWidget
 
 from ..gis.translation import tr, translatable
-from .exporting import export_layout
+from .dialogs.exporting import export_layout
 from .panel import Panel, Step, panel_classes
-from .session import Session
-from .widgets import Notice, folding_box, load_form, scroll_to, theme_icon
+from .state.session import Session
+from .widgets.parts import Notice, folding_box, load_form, scroll_to, theme_icon
 
 _TITLES = {
     Step.NETWORK: translatable("Network"),

@@ -8,7 +8,7 @@ from loggerplan.benchmarks.towns import generated_town, model_text
 from loggerplan.plugin.core.hydraulics.frozen import FrozenModel
 from loggerplan.plugin.core.hydraulics.probe import Probe
 from loggerplan.plugin.core.hydraulics.sensitivity import Linearisation
-from loggerplan.plugin.core.session import Session
+from loggerplan.plugin.core.run.session import Session
 
 SIZES = [(seed, size) for seed, size in enumerate((12, 40, 90, 260))]
 QUICK = {"loggers": 4, "working_points": 4, "delta_d": 0.3}

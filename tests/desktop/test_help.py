@@ -1,7 +1,7 @@
 from qgis.PyQt.QtCore import QPoint, QUrl
 from qgis.PyQt.QtGui import QTextDocument
 
-from loggerplan.plugin.gui.manual import Manual
+from loggerplan.plugin.gui.dialogs.manual import Manual
 
 
 def test_help_opens_the_manual_with_its_pictures_and_links(user, desktop):

@@ -6,8 +6,8 @@ from qgis.PyQt.QtTest import QTest
 
 from loggerplan.plugin.contract.display import Chart, Series
 from loggerplan.plugin.contract.units import Units
-from loggerplan.plugin.gui.chart import ChartWidget
-from loggerplan.plugin.gui.chart_axes import value_axis
+from loggerplan.plugin.gui.widgets.chart import ChartWidget
+from loggerplan.plugin.gui.widgets.chart_axes import value_axis
 
 
 def shown(*series):

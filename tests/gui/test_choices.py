@@ -4,8 +4,8 @@ import pytest
 
 from loggerplan.plugin.contract.errors import InputError
 from loggerplan.plugin.contract.study import Study
-from loggerplan.plugin.gui.choices import Choices
-from loggerplan.plugin.gui.purposes import PURPOSES
+from loggerplan.plugin.gui.state.choices import Choices
+from loggerplan.plugin.gui.state.purposes import PURPOSES
 
 
 def study(choices):

@@ -1,4 +1,4 @@
-from loggerplan.plugin.gui.layer_dialog import POINT_PROPERTIES, likely_field
+from loggerplan.plugin.gui.dialogs.layer import POINT_PROPERTIES, likely_field
 
 
 def test_a_utilitys_own_field_names_are_recognised():

@@ -14,7 +14,7 @@ from qgis.PyQt.QtWidgets import QWidget
 
 from loggerplan.plugin.contract.study import SETTINGS
 from loggerplan.plugin.gis.translation import FOLDER, load_translator, tr
-from loggerplan.plugin.gui.widgets import ROOT, load_form
+from loggerplan.plugin.gui.widgets.parts import ROOT, load_form
 
 SHOWING = {"QLabel", "QPushButton", "QCheckBox", "QRadioButton", "QAction", "Notice", "text_label"}
 SHOWING |= {

@@ -20,8 +20,8 @@ from ...contract.display import MapView
 from ...contract.files import staged
 from ...contract.result import Layout, Result
 from ...contract.units import Units
-from ..arrays import BoolArray, FloatArray
 from ..network.model import Network, NodeKind
+from ..support.arrays import BoolArray, FloatArray
 
 _INK, _PIPE, _LOGGER = "#1c2833", "#9aa7b1", "#d55e00"
 _SOURCES = ((NodeKind.TANK, "s", "Tank"), (NodeKind.RESERVOIR, "p", "Reservoir"))

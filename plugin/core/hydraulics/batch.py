@@ -9,8 +9,8 @@ from __future__ import annotations
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..arrays import BoolArray, FloatArray, IndexArray
 from ..network.model import LinkKind, incidence_of
+from ..support.arrays import BoolArray, FloatArray, IndexArray
 from .branches import Branches
 from .elimination import Elimination
 from .frozen import FrozenModel

@@ -9,8 +9,8 @@ from __future__ import annotations
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..arrays import BoolArray, FloatArray, IndexArray
 from ..network.model import LinkKind, Network
+from ..support.arrays import BoolArray, FloatArray, IndexArray
 from .headloss import Laws
 
 _DEEPEST = 16  # bounds the size of the table of routes

@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..arrays import BoolArray, FloatArray, IndexArray
 from ..network.model import Network, NodeKind
+from ..support.arrays import BoolArray, FloatArray, IndexArray
 from .stepping import Step, steps_at
 from .supply import Supply
 

@@ -14,7 +14,7 @@ from math import prod
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..arrays import FloatArray, IndexArray
+from ..support.arrays import FloatArray, IndexArray
 
 Stars = dict[int, set[int]]  # the neighbours of some nodes
 # The nodes left are a dense core once each touches this share of them, if they are enough.

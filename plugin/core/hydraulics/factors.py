@@ -10,8 +10,8 @@ import numpy as np
 from scipy.sparse import csc_array, eye_array
 from scipy.sparse.linalg import SuperLU, splu
 
-from ..arrays import FloatArray, IndexArray
 from ..network.model import Network
+from ..support.arrays import FloatArray, IndexArray
 from .substitution import Substitution
 
 _PLACES: WeakKeyDictionary[Network, IndexArray] = WeakKeyDictionary()

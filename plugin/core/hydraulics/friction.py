@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ...contract.units import FLOW_UNITS
-from ..arrays import FloatArray
+from ..support.arrays import FloatArray
 
 FOOT_M = 0.3048
 CFS_LPS = FLOW_UNITS["cfs"]

@@ -10,10 +10,10 @@ import numpy as np
 
 from ...contract.errors import SolveError
 from ...contract.times import format_time
-from ..arrays import BoolArray, FloatArray, IndexArray
+from ..network.epanet import Link, Node, Option, Project, State
 from ..network.model import LinkKind, Network, NodeKind
+from ..support.arrays import BoolArray, FloatArray, IndexArray
 from .conditions import Conditions
-from .epanet import Link, Node, Option, Project, State
 from .headloss import head_loss_of
 from .outflows import Outflows
 from .point import WorkingPoint

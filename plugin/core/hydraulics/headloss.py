@@ -9,9 +9,9 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ..arrays import FloatArray, IndexArray
+from ..network.epanet import Link, Option, Project, State
 from ..network.model import LinkKind, Network
-from .epanet import Link, Option, Project, State
+from ..support.arrays import FloatArray, IndexArray
 from .friction import CFS_LPS, FOOT_M, DarcyWeisbach, minor_resistance, power_law
 from .point import WorkingPoint
 

@@ -7,9 +7,9 @@ import ctypes
 import numpy as np
 
 from ...contract.units import PRESSURE_UNITS
-from ..arrays import FloatArray
+from ..network.epanet import Link, Node, Option, Project
 from ..network.model import Network
-from .epanet import Link, Node, Option, Project
+from ..support.arrays import FloatArray
 
 _LEAST_PRESSURE_M = 1e-6
 _WHOLE = 1 - 1e-6

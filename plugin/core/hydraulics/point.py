@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import BoolArray, FloatArray, IndexArray
+from ..support.arrays import BoolArray, FloatArray, IndexArray
 from .conditions import Conditions
 
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import FloatArray
-from .epanet import Link, Node
+from ..network.epanet import Link, Node
+from ..support.arrays import FloatArray
 from .frozen import FrozenModel
 from .point import WorkingPoint
 

@@ -12,11 +12,11 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ..allocator import reuse_freed_memory
-from ..arrays import BoolArray, FloatArray, IndexArray
-from ..limits import require_memory
 from ..network.model import Network
-from ..parallel import Runner
+from ..support.allocator import reuse_freed_memory
+from ..support.arrays import BoolArray, FloatArray, IndexArray
+from ..support.limits import require_memory
+from ..support.parallel import Runner
 from .batch import BatchSolver
 from .elimination import TooMeshed
 from .frozen import FrozenModel

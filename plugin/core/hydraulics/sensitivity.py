@@ -9,8 +9,8 @@ from scipy.sparse import csr_array
 
 from ...contract.errors import SolveError
 from ...contract.times import format_time
-from ..arrays import FloatArray, IndexArray
 from ..network.model import Network
+from ..support.arrays import FloatArray, IndexArray
 from .factors import Factors
 from .headloss import head_loss_of
 from .point import WorkingPoint

@@ -7,7 +7,7 @@ from functools import partial
 
 from ...contract.errors import SolveError
 from ..network.model import Network
-from ..parallel import Runner
+from ..support.parallel import Runner
 from .conditions import Conditions
 from .frozen import GOOD_FOR_CHOOSING, FrozenModel
 from .point import WorkingPoint

@@ -13,9 +13,9 @@ from typing import NamedTuple
 from ...contract.errors import SolveError
 from ...contract.times import format_time
 from ...contract.units import Units
-from ..arrays import FloatArray
+from ..network.epanet import Link, Node, Option, Project, Time
 from ..network.model import Network
-from .epanet import Link, Node, Option, Project, Time
+from ..support.arrays import FloatArray
 
 _LOOSEST_ACCURACY = 1e-3  # EPANET's default
 _EXTRA_TRIALS = 10.0

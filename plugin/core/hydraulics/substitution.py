@@ -16,7 +16,7 @@ import numpy as np
 from scipy.sparse import csc_array
 from scipy.sparse.linalg import SuperLU
 
-from ..arrays import FloatArray, IndexArray
+from ..support.arrays import FloatArray, IndexArray
 
 
 class _Steps(NamedTuple):

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import BoolArray, FloatArray, IndexArray
+from ..network.epanet import State
 from ..network.model import LinkKind, Network
-from .epanet import State
+from ..support.arrays import BoolArray, FloatArray, IndexArray
 
 _NO_FLOW_LPS = 0.005
 

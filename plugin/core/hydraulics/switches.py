@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import BoolArray, FloatArray
+from ..network.epanet import State
 from ..network.model import LinkKind
-from .epanet import State
+from ..support.arrays import BoolArray, FloatArray
 from .frozen import FrozenModel
 from .headloss import Laws, head_loss_of
 from .point import WorkingPoint

@@ -7,7 +7,7 @@ import hashlib
 import numpy as np
 
 from ...contract.units import FLOW_UNITS, Units
-from ..arrays import BoolArray, FloatArray
+from ..support.arrays import BoolArray, FloatArray
 from .document import LINK_SECTIONS, NODE_SECTIONS, Document, Row
 from .mend.connections import link_ends
 from .mend.options import FLOW_KEYWORDS, PRESSURE_KEYWORDS, is_metric

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components, depth_first_order, dijkstra
 
-from ..arrays import BoolArray, FloatArray, IndexArray
+from ..support.arrays import BoolArray, FloatArray, IndexArray
 from .model import Network
 
 _PUMP_OR_VALVE_LENGTH_M = 0.01

@@ -13,7 +13,7 @@ import numpy as np
 
 from ...contract.errors import InputError, did_you_mean, some_of
 from ...contract.units import Units
-from ..arrays import BoolArray, FloatArray, IndexArray
+from ..support.arrays import BoolArray, FloatArray, IndexArray
 from .parts import parts_of
 
 if TYPE_CHECKING:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import IndexArray
+from ..support.arrays import IndexArray
 
 
 def parts_of(ends: IndexArray, size: int) -> IndexArray:

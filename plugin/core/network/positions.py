@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...contract.errors import some_of
-from ..arrays import BoolArray, FloatArray, IndexArray
+from ..support.arrays import BoolArray, FloatArray, IndexArray
 from .document import Document, Row
 from .mend.findings import LARGEST, to_number
 

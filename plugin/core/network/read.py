@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from ...contract.errors import ModelError
-from ..garbage import no_garbage_collection
+from ..support.garbage import no_garbage_collection
+from ..tables.decoding import decode, read_bytes
 from .assemble import assemble
-from .decoding import decode, read_bytes
 from .document import Document, Row
 from .mend import mend
 from .model import Network

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 
 from ...contract.errors import ModelError
-from .decoding import is_binary
+from ..tables.decoding import is_binary
 from .document import NODE_SECTIONS, Document
 
 _EXPORT = "Open it in EPANET, choose File > Export > Network, and use the .inp file."

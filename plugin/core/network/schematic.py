@@ -11,7 +11,7 @@ from scipy.sparse import csr_array, diags_array, eye_array
 from scipy.sparse.csgraph import connected_components, dijkstra, laplacian
 from scipy.sparse.linalg import splu
 
-from ..arrays import BoolArray, FloatArray, IndexArray
+from ..support.arrays import BoolArray, FloatArray, IndexArray
 
 _PIVOTS = 24
 _ROUNDS = 60

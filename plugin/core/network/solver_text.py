@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from functools import cache
 
-from ..hydraulics.epanet import Link, Node, Project
 from .aliases import aliases_for
 from .document import HYDRAULIC_SECTIONS, Document, Row
+from .epanet import Link, Node, Project
 from .mend.options import QUALITY_OPTIONS, is_metric
 
 _ONE_KILOWATT = """[JUNCTIONS]

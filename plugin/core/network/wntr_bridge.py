@@ -10,8 +10,8 @@ from typing import Any
 
 from ...contract.errors import ModelError, some_of
 from ...contract.times import parse_time
+from ..tables.decoding import decode
 from .aliases import aliases_for
-from .decoding import decode
 from .document import HYDRAULIC_SECTIONS, SECTIONS, Document, Row
 from .mend.options import QUALITY_OPTIONS
 from .model import Network

@@ -7,9 +7,9 @@ from pathlib import Path
 
 from ...contract.errors import ModelError
 from ...contract.files import staged
-from ..hydraulics.epanet import Project
 from .aliases import aliases_for
 from .document import HYDRAULIC_SECTIONS, LINK_SECTIONS, NODE_SECTIONS, Document, quoted
+from .epanet import Project
 from .mend import mend
 from .mend.options import QUALITY_OPTIONS
 from .parse import ALIAS_NOTE

@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from ...contract.errors import some_of
-from ..arrays import FloatArray, IndexArray
-from ..job import Job
+from ..jobs.job import Job
 from ..network.graph import distances_from, pipe_graph
-from .measure import Measure
+from ..purposes.measure import Measure
+from ..support.arrays import FloatArray, IndexArray
 from .plan import Backup
 
 _NEAR_M = 300.0

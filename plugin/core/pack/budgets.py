@@ -12,12 +12,12 @@ import numpy as np
 from ...contract.errors import InputError
 from ...contract.settings.leaks import LeakSettings
 from ...contract.study import Study
-from ..arrays import IndexArray
-from ..job import Job
-from ..leaks.planning import best_layouts
-from ..leaks.scores import Scorer
-from ..limits import MAX_LOGGERS
-from .measure import Measure, purpose_of
+from ..jobs.job import Job
+from ..methods.leaks.planning import best_layouts
+from ..methods.leaks.scores import Scorer
+from ..purposes.measure import Measure, purpose_of
+from ..support.arrays import IndexArray
+from ..support.limits import MAX_LOGGERS
 
 _MOST_BUDGETS = 3
 _COUNTS_PER_BUDGET = 4
@@ -93,9 +93,9 @@ def _for_leaks(scorer: Scorer, counts: list[int], budget: float | None) -> list[
 
 def _for_calibration(job: Job, purpose: str, counts: list[int]) -> list[IndexArray]:
     if purpose == "roughness":
-        from ..calibration.command import run
+        from ..methods.design.command import run
     else:
-        from ..placement.command import run
+        from ..methods.svd.command import run
 
     defaults, command = Study(), "design" if purpose == "roughness" else "place"
     plain = {name: getattr(defaults, name) for name in _UNWANTED}

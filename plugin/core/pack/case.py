@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import IndexArray
-from ..job import Job
-from ..leaks.scores import Scorer
+from ..jobs.job import Job
+from ..methods.leaks.scores import Scorer
+from ..purposes.measure import Measure, purpose_of
+from ..support.arrays import IndexArray
 from .budgets import other_orders
 from .ground import ground_xy
-from .measure import Measure, purpose_of
 from .plan import Case, Option
 from .spread import even_spread
 from .wording import long_distance

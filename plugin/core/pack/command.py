@@ -9,17 +9,17 @@ import numpy as np
 
 from ...contract.errors import InputError, LimitError, did_you_mean, some_of
 from ...contract.result import Result
-from ..arrays import FloatArray, IndexArray
-from ..job import Job
-from ..leaks.scores import Scorer
-from ..limits import MAX_LOGGERS
+from ..jobs.job import Job
+from ..methods.leaks.scores import Scorer
 from ..network.graph import distances_between, pipe_graph
+from ..purposes.measure import measure_for, purpose_of
+from ..support.arrays import FloatArray, IndexArray
+from ..support.limits import MAX_LOGGERS
 from .backups import find_backups
 from .budgets import check_budgets
 from .case import make_case
 from .flow_sheets import flow_sheets
 from .ground import ground_xy
-from .measure import measure_for, purpose_of
 from .plan import Plan, Visit
 from .reasons import reasons_for_count
 from .report import pack_result

@@ -6,16 +6,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import IndexArray
 from ..hydraulics.frozen import FrozenModel
-from ..job import Job
+from ..jobs.job import Job
+from ..support.arrays import IndexArray
 from .plan import FlowSheet
 
 
 def flow_sheets(job: Job, loggers: IndexArray) -> list[FlowSheet]:
     if not (job.study.flow_tests or job.study.auto_flow_tests):
         return []
-    from ..calibration.flow_tests import planned_tests
+    from ..methods.design.flow_tests import planned_tests
 
     rest, sheets = job.reference, []
     watching = np.concatenate([loggers, job.setup.existing])

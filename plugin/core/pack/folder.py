@@ -17,8 +17,8 @@ from ..export.layers import write_shapefile
 from ..export.points import Points, Row
 from ..export.sheets import write_workbook
 from ..export.waypoints import write_gpx, write_kml
-from ..job import Job
-from ..network.tables import read_tables
+from ..jobs.job import Job
+from ..tables import read_tables
 from .geopackage import write_pack
 from .ground import crs_of
 from .pages import Pages

@@ -15,13 +15,13 @@ from scipy.sparse.csgraph import dijkstra
 
 from ...contract.settings.pack import LAYER_PREFIX, PACK_VERSION
 from ...contract.units import Units
-from ..arrays import FloatArray
 from ..export.coordinates import crs_named
 from ..export.layers import add_layer, add_points, scratch_folder
 from ..export.points import Points, Row
-from ..job import Job
+from ..jobs.job import Job
 from ..network.graph import pipe_graph
 from ..network.model import LinkKind, NodeKind
+from ..support.arrays import FloatArray
 from .ground import crs_of
 from .pages import Pages
 from .plan import Plan

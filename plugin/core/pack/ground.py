@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import FloatArray, IndexArray
-from ..job import Job
+from ..jobs.job import Job
+from ..support.arrays import FloatArray, IndexArray
 
 _METRES_PER_DEGREE = 111_195.0
 

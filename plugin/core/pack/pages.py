@@ -12,12 +12,12 @@ import numpy as np
 
 from ...contract.result import Result
 from ...contract.times import format_time, parse_time
-from ..arrays import FloatArray
 from ..export.coordinates import in_degrees
 from ..export.points import Points, Row
-from ..job import Job
+from ..jobs.job import Job
 from ..network.read import document_of
 from ..setup.points import Match
+from ..support.arrays import FloatArray
 from .case_page import case_rows, case_texts
 from .ground import crs_of, metres_per_unit
 from .plan import FlowSheet, Plan

@@ -5,11 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-from ..arrays import BoolArray, IndexArray
-from .measure import Measure
+from ..purposes.measure import Measure
+from ..support.arrays import BoolArray, IndexArray
 
 if TYPE_CHECKING:
-    from ..calibration.flow_tests import FlowTest
+    from ..methods.design.flow_tests import FlowTest
 
 
 @dataclass(frozen=True)

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import FloatArray, IndexArray
-from ..job import Job
+from ..jobs.job import Job
+from ..purposes.measure import Measure
+from ..support.arrays import FloatArray, IndexArray
 from .ground import ground_xy
-from .measure import Measure
 from .spread import even_spread
 from .wording import counted
 

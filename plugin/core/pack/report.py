@@ -8,8 +8,8 @@ from typing import Any
 from ...contract.display import Column, Table
 from ...contract.errors import some_of
 from ...contract.result import Layout, Result
-from ..arrays import IndexArray
-from ..job import Job
+from ..jobs.job import Job
+from ..support.arrays import IndexArray
 from .plan import Case, FlowSheet, Plan
 from .wording import counted, long_distance, name_of
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import FloatArray, IndexArray
+from ..support.arrays import FloatArray, IndexArray
 
 _STARTS = 12
 _GAIN = 1e-12  # of the longest leg: less is round-off

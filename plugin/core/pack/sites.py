@@ -6,7 +6,7 @@ import numpy as np
 
 from ...contract.result import Result
 from ..export.points import Points, Row, site_columns
-from ..job import Job
+from ..jobs.job import Job
 from .ground import crs_of
 from .plan import Plan
 from .status import (

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.spatial import KDTree
 
-from ..arrays import FloatArray, IndexArray
+from ..support.arrays import FloatArray, IndexArray
 
 _ROUNDS = 30
 

@@ -8,9 +8,9 @@ from typing import Any
 
 from ...contract.errors import InputError, some_of
 from ...contract.study import Study
-from ..network.tables import read_ids, read_tables
-from ..network.tables.headings import folded
-from ..network.tables.table import Table
+from ..tables import read_ids, read_tables
+from ..tables.headings import folded
+from ..tables.table import Table
 
 PLANNED, SPARE, INSTALLED, INACCESSIBLE = "planned", "spare", "installed", "not accessible"
 LOGGER, BACKUP, EARLIER = "logger", "backup", "earlier"  # a site's role in its pack

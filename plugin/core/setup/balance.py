@@ -8,11 +8,11 @@ import numpy as np
 
 from ...contract.errors import InputError, some_of
 from ...contract.times import format_time
-from ..arrays import FloatArray, IndexArray
 from ..hydraulics.conditions import DAY_S
-from ..hydraulics.epanet import Link, Node, Project
+from ..network.epanet import Link, Node, Project
 from ..network.model import Network, NodeKind
 from ..network.read import build_network
+from ..support.arrays import FloatArray, IndexArray
 from .dmas import Dmas
 from .editing import Editor, word
 from .metering import Metering

@@ -9,8 +9,8 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order
 
 from ...contract.errors import InputError, some_of
-from ..arrays import BoolArray, IndexArray
 from ..network.model import LinkKind, Network
+from ..support.arrays import BoolArray, IndexArray
 from .zones import Zones, in_order_of_appearance, way_round
 
 

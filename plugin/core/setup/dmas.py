@@ -11,10 +11,10 @@ import numpy as np
 from ...contract.errors import InputError, some_of
 from ...contract.settings.zones import NAME_FIELDS
 from ...contract.study import Study
-from ..arrays import BoolArray, IndexArray
 from ..network.model import Network
 from ..network.read import build_network
-from ..network.tables import read_ids
+from ..support.arrays import BoolArray, IndexArray
+from ..tables import read_ids
 from .controls import close_for_good
 from .editing import Editor
 from .zones import Zones, in_order_of_appearance, open_links, way_round

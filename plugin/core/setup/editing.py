@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...contract.times import format_time, parse_time
-from ..arrays import FloatArray, IndexArray
 from ..network.document import LINK_SECTIONS, NODE_SECTIONS, Document, Row
 from ..network.model import Network
 from ..network.read import document_of
+from ..support.arrays import FloatArray, IndexArray
 
 _HOUR_S = 3600
 _FINEST_STEP_S = 300

@@ -16,9 +16,9 @@ from shapely.errors import ShapelyError
 from shapely.geometry import shape
 
 from ...contract.errors import InputError, did_you_mean, some_of
-from ..network.decoding import decode, read_bytes
-from ..network.tables import Table
-from ..network.tables.headings import find_column
+from ..tables import Table
+from ..tables.decoding import decode, read_bytes
+from ..tables.headings import find_column
 from .layer_files import DEGREES, is_layer, layer_file, position_table
 
 Shapes = NDArray[np.object_]

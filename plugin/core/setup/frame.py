@@ -8,8 +8,8 @@ import numpy as np
 import shapely
 
 from ...contract.errors import InputError
-from ..arrays import FloatArray, IndexArray
 from ..network.model import Network
+from ..support.arrays import FloatArray, IndexArray
 from .features import Features, Shapes, looks_like_degrees
 from .layer_files import DEGREES
 

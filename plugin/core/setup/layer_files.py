@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from ..network.tables import Table
-from ..network.tables.cells import read_grids
-from ..network.tables.headings import find_column
-from ..network.tables.table import TITLE_ROWS, table_under
+from ..tables import Table
+from ..tables.cells import read_grids
+from ..tables.headings import find_column
+from ..tables.table import TITLE_ROWS, table_under
 
 DEGREES = "OGC:CRS84"
 _LAYERS = (".shp", ".gpkg", ".geojson", ".json", ".kml", ".gpx", ".fgb", ".gdb", ".tab", ".gml")

@@ -10,9 +10,9 @@ import shapely
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from ..arrays import BoolArray, FloatArray
 from ..network.graph import pipe_graph
 from ..network.model import LinkKind, Network
+from ..support.arrays import BoolArray, FloatArray
 
 SAME_PLACE_M = 0.5
 # Two mains are the same to a logger if water gets from one to the other within this distance.

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import FloatArray
+from ..support.arrays import FloatArray
 from .editing import Editor
 from .readings import Readings
 

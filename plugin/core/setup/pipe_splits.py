@@ -8,8 +8,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..arrays import FloatArray
 from ..network.document import Row
+from ..support.arrays import FloatArray
 from .editing import Editor, word
 from .matching import Matcher, Spot, course
 

@@ -14,10 +14,10 @@ from ...contract.result import Site
 from ...contract.settings.sites import ADDRESS_FIELDS, ELEVATION_FIELDS, ID_FIELDS
 from ...contract.study import Study
 from ...contract.units import LENGTH_UNITS
-from ..arrays import BoolArray, FloatArray
 from ..network.model import Network
 from ..network.read import build_network
-from ..network.tables.headings import find_column, folded
+from ..support.arrays import BoolArray, FloatArray
+from ..tables.headings import find_column, folded
 from .editing import Editor
 from .features import Features
 from .frame import Frame

@@ -15,9 +15,9 @@ from ...contract.settings.sites import SiteSettings
 from ...contract.settings.zones import ZoneSettings
 from ...contract.study import SETTINGS, Study, settings_of
 from ...contract.times import parse_time
-from ..arrays import BoolArray, IndexArray
 from ..hydraulics.conditions import DAY_S
 from ..network.model import Network
+from ..support.arrays import BoolArray, IndexArray
 from .working_copy import WorkingCopy
 
 if TYPE_CHECKING:
@@ -139,7 +139,7 @@ def prepare(study: Study, network: Network) -> Setup:
 def _listed(source: str | list[str] | None) -> list[str]:
     if not source:
         return []
-    from ..network.tables import read_ids
+    from ..tables import read_ids
 
     return read_ids(source, "node")
 

@@ -9,9 +9,9 @@ import numpy as np
 
 from ...contract.errors import InputError, some_of
 from ...contract.times import format_time
-from ..arrays import FloatArray, IndexArray
 from ..hydraulics.conditions import DAY_S
-from ..network.tables import read_series
+from ..support.arrays import FloatArray, IndexArray
+from ..tables import read_series
 from .editing import Editor, time_option
 
 LONGEST_BRIDGED_S = 2 * 3600

@@ -6,10 +6,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..arrays import FloatArray, IndexArray
-from ..hydraulics.epanet import Link, Node, Project, Time
 from ..hydraulics.stepping import solve_step, start_run
+from ..network.epanet import Link, Node, Project, Time
 from ..network.model import Network
+from ..support.arrays import FloatArray, IndexArray
 
 Probe = Callable[[Project], FloatArray]
 

@@ -9,11 +9,11 @@ from functools import cached_property
 import numpy as np
 
 from ...contract.errors import InputError, ModelError, SolveError, some_of
-from ..arrays import FloatArray, IndexArray
 from ..hydraulics.conditions import DAY_S, day_times, simulate
 from ..network.document import LINK_SECTIONS, NODE_SECTIONS, Document, Row
 from ..network.model import Network
 from ..network.read import build_network
+from ..support.arrays import FloatArray, IndexArray
 from .controls import detach
 from .cuts import PressureZones, valves_named
 from .editing import Editor

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...contract.units import PRESSURE_UNITS
-from ..arrays import FloatArray, IndexArray
+from ..support.arrays import FloatArray, IndexArray
 from .controls import add_timers
 from .editing import Editor, Periods, word
 

@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from ...contract.errors import InputError, some_of
-from ..arrays import FloatArray, IndexArray
-from ..hydraulics.epanet import Link, Node, State
+from ..network.epanet import Link, Node, State
 from ..network.model import Network
-from ..network.tables.headings import find_column
+from ..support.arrays import FloatArray, IndexArray
+from ..tables.headings import find_column
 from .controls import Timetable, controlled_links, timetable
 from .editing import Editor
 from .readings import Readings

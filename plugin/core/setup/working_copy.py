@@ -13,8 +13,8 @@ import numpy as np
 from ...contract.errors import InputError
 from ...contract.result import Site
 from ...contract.study import SETTINGS, Study
-from ..arrays import BoolArray
 from ..network.model import Network
+from ..support.arrays import BoolArray
 
 if TYPE_CHECKING:
     from .balance import Balances

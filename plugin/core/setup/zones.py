@@ -9,10 +9,10 @@ import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
 from ...contract.errors import InputError, did_you_mean, some_of
-from ..arrays import BoolArray, IndexArray
 from ..network.document import Document
 from ..network.graph import pipe_graph
 from ..network.model import Network
+from ..support.arrays import BoolArray, IndexArray
 from .controls import links_that_may_open
 
 

@@ -10,13 +10,13 @@ from ...gis.drawing import JUNCTIONS
 from ...gis.map_tools import PickTool
 from ...gis.snapshots import collection
 from ...gis.translation import tr, translatable
-from .. import messages
-from ..layer_dialog import ask_for_layer
-from ..marking import SourceRow
+from ..dialogs.layer import ask_for_layer
 from ..panel import Panel, Step
-from ..picking import MapToolButton, source_of
-from ..session import Session
-from ..widgets import Notice, column, hint_label, theme_icon
+from ..state.session import Session
+from ..widgets import messages
+from ..widgets.marking import SourceRow
+from ..widgets.parts import Notice, column, hint_label, theme_icon
+from ..widgets.picking import MapToolButton, source_of
 
 
 class AreaPanel(Panel):

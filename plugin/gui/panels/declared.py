@@ -14,11 +14,11 @@ from ...contract.settings.placement import PlacementSettings
 from ...contract.settings.uncertainty import UncertaintySettings
 from ...contract.study import settings_of
 from ...gis.translation import tr, translatable
-from ..fields import Field
-from ..forms import SettingsForm
 from ..panel import Panel, Step, panel_classes
-from ..session import Session
-from ..widgets import column
+from ..state.session import Session
+from ..widgets.fields import Field
+from ..widgets.forms import SettingsForm
+from ..widgets.parts import column
 
 # The last heading takes the settings of every other area.
 _HEADINGS = (

@@ -6,10 +6,10 @@ from qgis.PyQt.QtWidgets import QPushButton
 
 from ...contract.result import Result
 from ...gis.translation import tr, translatable
-from ..painting import PaintEditor
 from ..panel import Panel, Step
-from ..session import Session
-from ..widgets import column, theme_icon
+from ..state.session import Session
+from ..widgets.painting import PaintEditor
+from ..widgets.parts import column, theme_icon
 
 _GROUP_VIEWS = ("demand_group", "group")  # the keys of the maps that `place` and `group` make
 

@@ -10,11 +10,11 @@ from ...contract.errors import some_of
 from ...gis.overlays import Marks, marks_overlay
 from ...gis.symbols import GREEN, INK, PINK, VERMILION
 from ...gis.translation import tr, translatable
-from ..forms import SettingsForm
-from ..marking import MarkEditor
 from ..panel import Panel, Step
-from ..session import Session
-from ..widgets import column, text_label
+from ..state.session import Session
+from ..widgets.forms import SettingsForm
+from ..widgets.marking import MarkEditor
+from ..widgets.parts import column, text_label
 
 _PURPOSES = ("roughness", "field-test")
 _TESTS = Marks("flow_tests", translatable("Your flow tests"), colour=INK, shape="star", size_mm=6)

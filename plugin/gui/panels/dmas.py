@@ -12,13 +12,13 @@ from ...contract.example import EXAMPLE_FOLDER
 from ...gis.overlays import Marks
 from ...gis.symbols import INK, PINK
 from ...gis.translation import tr, translatable
-from ..forms import SettingsForm
-from ..layer_dialog import ZONE_PROPERTIES, ask_for_layer
-from ..marking import MarkEditor, SourceRow
-from ..preview import Preview
-from ..session import Session
-from ..widgets import column, hint_label, link_button, theme_icon
-from ..zone_panel import ZonePanel
+from ..dialogs.layer import ZONE_PROPERTIES, ask_for_layer
+from ..state.preview import Preview
+from ..state.session import Session
+from ..widgets.forms import SettingsForm
+from ..widgets.marking import MarkEditor, SourceRow
+from ..widgets.parts import column, hint_label, link_button, theme_icon
+from .zones import ZonePanel
 
 _METERS = Marks(
     "dma_meters",

@@ -13,12 +13,12 @@ from ...gis.meter_layer import metered_links
 from ...gis.overlays import Marks
 from ...gis.symbols import INK
 from ...gis.translation import tr, translatable
-from .. import messages
-from ..forms import SettingsForm
-from ..marking import MarkEditor
 from ..panel import Panel, Step
-from ..session import Session
-from ..widgets import column, text_label, theme_icon
+from ..state.session import Session
+from ..widgets import messages
+from ..widgets.forms import SettingsForm
+from ..widgets.marking import MarkEditor
+from ..widgets.parts import column, text_label, theme_icon
 
 _METERS = Marks("meters", translatable("Flow meters"), "links", (), INK, "diamond", 4.2)
 _READINGS = ("readings", "demand_drift", "estimates_out", "estimated_model")

@@ -11,12 +11,20 @@ from ...contract.result import Result
 from ...contract.settings.leaks import gap_text
 from ...gis.burst_layer import bursts_by_pipe
 from ...gis.translation import tr, translatable
-from .. import messages
-from ..forms import SettingsForm
 from ..panel import Panel, Step
-from ..scores import loggers_text
-from ..session import Session
-from ..widgets import column, empty, hint_label, link_button, narrow_combo, text_label, theme_icon
+from ..state.scores import loggers_text
+from ..state.session import Session
+from ..widgets import messages
+from ..widgets.forms import SettingsForm
+from ..widgets.parts import (
+    column,
+    empty,
+    hint_label,
+    link_button,
+    narrow_combo,
+    text_label,
+    theme_icon,
+)
 
 _PURPOSES = ("leaks", "leak-monitoring")
 _AIMS = {

@@ -10,15 +10,15 @@ from qgis.core import QgsGeometry, QgsPointXY
 from ...contract.display import Column, Table
 from ...gis.setup_overlays import TO_CHECK, match_symbol
 from ...gis.translation import tr, translatable
-from ..forms import SettingsForm
-from ..marking import SourceRow
-from ..opening import look_at
+from ..dialogs.opening import look_at
 from ..panel import Panel, Step
-from ..session import Session
-from ..setting_out import POINT_LAYERS
-from ..tables import TableWidget
-from ..tiles import Tiles
-from ..widgets import Notice, column, folding_box, symbol_icon
+from ..state.session import Session
+from ..state.setting_out import POINT_LAYERS
+from ..widgets.forms import SettingsForm
+from ..widgets.marking import SourceRow
+from ..widgets.parts import Notice, column, folding_box, symbol_icon
+from ..widgets.tables import TableWidget
+from ..widgets.tiles import Tiles
 
 _LAYERS = tuple(setting for setting, _role in POINT_LAYERS.values())
 _RULES = ("sure_matches_only", "match_distance", "match_limit")

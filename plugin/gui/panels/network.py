@@ -7,13 +7,13 @@ from collections import Counter
 from ...contract.units import FLOW_UNITS, LENGTH_UNITS, PRESSURE_UNITS
 from ...gis.snapshots import crs_text
 from ...gis.translation import tr
-from .. import messages
-from ..crs_dialog import crs_chooser, crs_doubt
-from ..opening import ask_for_model, zoom_to
+from ..dialogs.crs import crs_chooser, crs_doubt
+from ..dialogs.opening import ask_for_model, zoom_to
 from ..panel import Panel, Step
-from ..session import Session
-from ..tiles import Tiles
-from ..widgets import Notice, load_form, theme_icon
+from ..state.session import Session
+from ..widgets import messages
+from ..widgets.parts import Notice, load_form, theme_icon
+from ..widgets.tiles import Tiles
 
 _UNITS = {"pressure": PRESSURE_UNITS, "flow": FLOW_UNITS, "length": LENGTH_UNITS}
 

@@ -10,9 +10,9 @@ from ...contract.display import Table
 from ...contract.result import Result
 from ...gis.translation import tr, translatable
 from ..panel import Panel, Step
-from ..session import Session
-from ..tables import TableWidget
-from ..widgets import Notice, column, hint_label, scroll_to
+from ..state.session import Session
+from ..widgets.parts import Notice, column, hint_label, scroll_to
+from ..widgets.tables import TableWidget
 
 
 class OtherPurposesPanel(Panel):

@@ -26,13 +26,13 @@ from ...gis.open_files import refuse_if_edited, reload_layers
 from ...gis.pack.layers import layers_of, pack_files
 from ...gis.pack.printing import export_pdf, lay_out, layout_of, read_template
 from ...gis.translation import tr, translatable
-from .. import messages
-from ..forms import SettingsForm
 from ..panel import Panel, Step
-from ..picking import tool_button
-from ..session import Session
-from ..tables import TablesView
-from ..widgets import Notice, column, folding_box, text_label, theme_icon
+from ..state.session import Session
+from ..widgets import messages
+from ..widgets.forms import SettingsForm
+from ..widgets.parts import Notice, column, folding_box, text_label, theme_icon
+from ..widgets.picking import tool_button
+from ..widgets.tables import TablesView
 
 _MAIN = ("pack_title", "backups", "cost")
 _FURTHER = ("backup_distance", "start_at", "case_budgets", "skip_case")

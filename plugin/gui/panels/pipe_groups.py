@@ -7,12 +7,12 @@ from qgis.PyQt.QtWidgets import QPushButton
 from ...contract.result import Result
 from ...gis.drawing import PIPES
 from ...gis.translation import tr, translatable
-from ..forms import SettingsForm
-from ..painting import PaintEditor
+from ..dialogs.pipe_fields import ask_pipe_groups
 from ..panel import Panel, Step
-from ..pipe_fields import ask_pipe_groups
-from ..session import Session
-from ..widgets import column, theme_icon
+from ..state.session import Session
+from ..widgets.forms import SettingsForm
+from ..widgets.painting import PaintEditor
+from ..widgets.parts import column, theme_icon
 
 # The least work in which `design` settles on its own groups.
 _GROUPS_ONLY = {

@@ -6,11 +6,11 @@ from qgis.PyQt.QtWidgets import QLineEdit, QRadioButton
 
 from ...contract.study import DEFAULT_COUNTS
 from ...gis.translation import tr
-from ..messages import tooltip
 from ..panel import Panel, Step
-from ..purposes import PURPOSES
-from ..session import Session
-from ..widgets import load_form
+from ..state.purposes import PURPOSES
+from ..state.session import Session
+from ..widgets.messages import tooltip
+from ..widgets.parts import load_form
 
 
 class PurposePanel(Panel):

@@ -6,14 +6,14 @@ from qgis.PyQt.QtGui import QHideEvent, QShowEvent
 
 from ...contract.display import Table
 from ...gis.translation import tr
-from ..chart import Point
 from ..panel import Panel, Step
-from ..result_view import ResultView
-from ..scores import figures_of, headline, loggers_text
-from ..session import Session
-from ..tables import TablesView
-from ..tiles import Tiles
-from ..widgets import Notice, column, load_form
+from ..state.scores import figures_of, headline, loggers_text
+from ..state.session import Session
+from ..widgets.chart import Point
+from ..widgets.parts import Notice, column, load_form
+from ..widgets.result_view import ResultView
+from ..widgets.tables import TablesView
+from ..widgets.tiles import Tiles
 
 
 class ResultsPanel(Panel):

@@ -13,16 +13,16 @@ from ...contract.result import Result
 from ...contract.study import SETTINGS
 from ...gis.site_marks import CANDIDATES, EXISTING, FORBIDDEN, PINNED
 from ...gis.translation import tr, translatable
-from .. import messages
-from ..layer_dialog import POINT_PROPERTIES, ask_for_layer
-from ..marking import clear, clear_button, mark
-from ..opening import look_at
+from ..dialogs.layer import POINT_PROPERTIES, ask_for_layer
+from ..dialogs.opening import look_at
 from ..panel import Panel, Step
-from ..picking import ADD, PickBar
-from ..session import Session
-from ..setting_out import POINT_LAYERS
-from ..tables import TableWidget
-from ..widgets import column, link_button, load_form, scroll_to, symbol_icon, theme_icon
+from ..state.session import Session
+from ..state.setting_out import POINT_LAYERS
+from ..widgets import messages
+from ..widgets.marking import clear, clear_button, mark
+from ..widgets.parts import column, link_button, load_form, scroll_to, symbol_icon, theme_icon
+from ..widgets.picking import ADD, PickBar
+from ..widgets.tables import TableWidget
 
 _ROLES = (CANDIDATES, FORBIDDEN, EXISTING, PINNED)
 _POINTS = {

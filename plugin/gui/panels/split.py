@@ -10,14 +10,14 @@ from ...contract.result import Result
 from ...gis.overlays import Marks
 from ...gis.symbols import INK, VERMILION
 from ...gis.translation import tr, translatable
-from .. import messages
-from ..forms import SettingsForm
-from ..marking import MarkEditor, mark
-from ..picking import ADD
-from ..preview import Preview
-from ..session import Session
-from ..widgets import Notice, column, hint_label, scroll_to, text_label, theme_icon
-from ..zone_panel import ZonePanel
+from ..state.preview import Preview
+from ..state.session import Session
+from ..widgets import messages
+from ..widgets.forms import SettingsForm
+from ..widgets.marking import MarkEditor, mark
+from ..widgets.parts import Notice, column, hint_label, scroll_to, text_label, theme_icon
+from ..widgets.picking import ADD
+from .zones import ZonePanel
 
 _PRVS = ("prv",)
 _CUT = Marks(

@@ -8,11 +8,11 @@ from ...contract.result import Layout, Result
 from ...contract.settings.uncertainty import FREQUENCY_MAP, STOCHASTIC_SEARCHES
 from ...contract.study import SETTINGS
 from ...gis.translation import tr
-from ..forms import SettingsForm
-from ..messages import tooltip
 from ..panel import Panel, Step
-from ..session import Session
-from ..widgets import column, scroll_to, text_label
+from ..state.session import Session
+from ..widgets.forms import SettingsForm
+from ..widgets.messages import tooltip
+from ..widgets.parts import column, scroll_to, text_label
 
 _PURPOSES = ("roughness", "field-test")
 _DETAILS = ("roughness_spread", "demand_spread", "spreads", "robust_objective", "samples")

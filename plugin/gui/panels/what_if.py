@@ -9,15 +9,15 @@ from ...gis.map_tools import LoggerTool
 from ...gis.overlays import sight_line_overlay
 from ...gis.site_marks import PINNED
 from ...gis.translation import tr, translatable
-from .. import messages
-from ..compare import CompareDialog
-from ..marking import mark
+from ..dialogs.compare import CompareDialog
 from ..panel import Panel, Step
-from ..picking import TOGGLE, MapToolButton, held_hint, source_of, tool_button
-from ..scores import figures_of, side_by_side
-from ..session import Session
-from ..tables import TableWidget
-from ..widgets import Notice, load_form, scroll_to, symbol_icon
+from ..state.scores import figures_of, side_by_side
+from ..state.session import Session
+from ..widgets import messages
+from ..widgets.marking import mark
+from ..widgets.parts import Notice, load_form, scroll_to, symbol_icon
+from ..widgets.picking import TOGGLE, MapToolButton, held_hint, source_of, tool_button
+from ..widgets.tables import TableWidget
 
 
 class WhatIfPanel(Panel):

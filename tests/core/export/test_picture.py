@@ -5,7 +5,7 @@ from matplotlib.image import imread
 from matplotlib.text import Text
 
 from loggerplan.plugin.contract.study import Study
-from loggerplan.plugin.core.session import Session
+from loggerplan.plugin.core.run.session import Session
 
 
 @pytest.fixture

@@ -17,7 +17,7 @@ from loggerplan.plugin.contract.study import Study
 from loggerplan.plugin.contract.units import Units
 from loggerplan.plugin.core.export import database
 from loggerplan.plugin.core.export.write import FORMATS, check_target, export_result
-from loggerplan.plugin.core.session import Session
+from loggerplan.plugin.core.run.session import Session
 
 AWKWARD = (
     *("=1+1", 'O\'Brien "A"', "<b>", "[% 1 %]", "Plaça 水", "007", "-5", "@x", "'=2", "a,b"),

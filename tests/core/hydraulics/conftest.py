@@ -7,8 +7,8 @@ import pytest
 
 from loggerplan.plugin.contract.units import FLOW_UNITS
 from loggerplan.plugin.core.hydraulics.conditions import simulate
-from loggerplan.plugin.core.hydraulics.epanet import Link, Node, Option, Project
 from loggerplan.plugin.core.hydraulics.series import solve_all
+from loggerplan.plugin.core.network.epanet import Link, Node, Option, Project
 from loggerplan.plugin.core.network.read import read_network
 
 KEYWORDS = ["CFS", "GPM", "MGD", "IMGD", "AFD", "LPS", "LPM", "MLD", "CMH", "CMD", "CMS"]

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from loggerplan.plugin.contract.errors import OutputError, WorkerError
-from loggerplan.plugin.core.hydraulics.epanet import library
+from loggerplan.plugin.core.network.epanet import library
 
 
 def test_a_named_library_that_is_missing_or_too_old_is_refused(monkeypatch):

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from loggerplan.plugin.core.hydraulics.batch import BatchSolver
-from loggerplan.plugin.core.hydraulics.epanet import State
 from loggerplan.plugin.core.hydraulics.frozen import FrozenModel
 from loggerplan.plugin.core.hydraulics.sensitivity import Linearisation
+from loggerplan.plugin.core.network.epanet import State
 
 OPEN, CLOSED, ACTIVE, STARVED = State.OPEN, State.CLOSED, State.ACTIVE, 6
 PUMP = "[PUMPS]\nX J4 J5 "

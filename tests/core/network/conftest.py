@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from loggerplan.plugin.core.hydraulics.epanet import Node, Project
+from loggerplan.plugin.core.network.epanet import Node, Project
 from loggerplan.plugin.core.network.read import read_network
 
 VILLAGE = """[TITLE]

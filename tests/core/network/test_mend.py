@@ -7,7 +7,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from loggerplan.plugin.contract.errors import ModelError
-from loggerplan.plugin.core.hydraulics.epanet import Project
+from loggerplan.plugin.core.network.epanet import Project
 from loggerplan.plugin.core.network.read import build_network, document_of
 
 

@@ -8,9 +8,10 @@ import numpy as np
 import pytest
 
 from loggerplan.plugin.contract.errors import LimitError, ModelError
-from loggerplan.plugin.core.hydraulics.epanet import Link, Node, Project
-from loggerplan.plugin.core.network import decoding, mend
+from loggerplan.plugin.core.network import mend
+from loggerplan.plugin.core.network.epanet import Link, Node, Project
 from loggerplan.plugin.core.network.read import build_network, document_of, read_network
+from loggerplan.plugin.core.tables import decoding
 
 
 def in_reverse_order(text):

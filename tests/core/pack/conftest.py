@@ -1,7 +1,7 @@
 import pytest
 
 from loggerplan.plugin.contract.study import Study
-from loggerplan.plugin.core.session import Session
+from loggerplan.plugin.core.run.session import Session
 
 SIDE = 6
 BLOCK_M = 100

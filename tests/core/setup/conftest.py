@@ -5,7 +5,7 @@ import pytest
 from loggerplan.plugin.contract.study import Study
 from loggerplan.plugin.core.network.read import document_of
 from loggerplan.plugin.core.network.write import write_model as write_document
-from loggerplan.plugin.core.session import Session
+from loggerplan.plugin.core.run.session import Session
 
 #  R -In- A -AB- B -Mid- C -CD- D -V(PRV)- E -EF- F      and a tank T on B, by the pipe Fill
 STREET = """[JUNCTIONS]

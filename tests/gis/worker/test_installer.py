@@ -20,7 +20,7 @@ from loggerplan.plugin.gis.worker.installer import Installer
 from loggerplan.plugin.gis.worker.interpreter import Interpreter
 from loggerplan.plugin.gis.worker.process import Cancelled
 from loggerplan.plugin.gis.worker.proxy import qgis_proxy
-from loggerplan.plugin.gui.install import InstallDialog, ensure_worker
+from loggerplan.plugin.gui.dialogs.install import InstallDialog, ensure_worker
 from qgis_harness.wheel_proxy import PASSWORD, forget_pip_settings, wheel_proxy
 
 WHAT_IT_SEES = """
@@ -156,7 +156,7 @@ def test_a_python_that_needs_its_home_gets_it(tmp_path, monkeypatch):
 def test_where_python_is_too_old_the_dialog_offers_to_fetch_one(monkeypatch):
     old = replace(discovery.find_pythons()[0], version=(3, 9))
     monkeypatch.delenv("LOGGERPLAN_PYTHON")
-    monkeypatch.setattr("loggerplan.plugin.gui.install.find_pythons", lambda: [old])
+    monkeypatch.setattr("loggerplan.plugin.gui.dialogs.install.find_pythons", lambda: [old])
     dialog = InstallDialog(None)
     assert (dialog.python.count(), dialog.python.currentText()) == (
         1,

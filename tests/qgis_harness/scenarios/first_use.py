@@ -9,7 +9,7 @@ from qgis.core import QgsApplication, QgsVectorLayer
 from qgis.PyQt import sip
 from qgis.PyQt.QtWidgets import QLineEdit
 
-from loggerplan.plugin.gui.install import InstallDialog
+from loggerplan.plugin.gui.dialogs.install import InstallDialog
 from qgis_harness.wheel_proxy import forget_pip_settings, wheel_proxy
 
 WHEELS = Path(os.environ["SCENARIO_WHEELS"])

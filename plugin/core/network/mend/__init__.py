@@ -6,7 +6,7 @@ After `mend`, keywords are whole and in upper case, and numbers have decimal poi
 from __future__ import annotations
 
 from ....contract.errors import LimitError
-from ...limits import MAX_JUNCTIONS
+from ...support.limits import MAX_JUNCTIONS
 from ..document import Document
 from .connections import check_valve_connections, remove_unsupplied
 from .curves import mend_curves, mend_patterns, mend_pumps

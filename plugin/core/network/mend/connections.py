@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ....contract.errors import some_of
-from ...arrays import IndexArray
+from ...support.arrays import IndexArray
 from ..document import LINK_SECTIONS, NODE_SECTIONS, Document, Row
 from ..parts import parts_of
 from .findings import Findings

@@ -1,0 +1,1 @@
+"""One run of a study: what a command is given, and the frame of its Result."""

@@ -1,0 +1,1 @@
+"""What all methods share: swap search, the GA loop and the count rule."""

@@ -1,0 +1,44 @@
+"""The `design` command: loggers that calibrate pipe roughness, and demands with it."""
+
+from __future__ import annotations
+
+from ....contract.errors import InputError
+from ....contract.result import Result
+from ....contract.settings.uncertainty import STOCHASTIC_SEARCHES
+from ...jobs.job import Job
+from .diagnosis import check_enough_loggers
+from .front import Front
+from .plan import Plan, make_plan
+from .report import design_layouts, design_result, own_layout
+from .searches import fill_front, relaxed_bounds, watching
+
+
+def run(job: Job) -> Result:
+    study = job.study
+    if study.search == "none" and study.own_layout is None and study.own_meters is None:
+        raise InputError("With no search, give a layout of your own to score (--own-layout).")
+    plan = make_plan(job)
+    if study.search != "none":
+        check_enough_loggers(plan)
+    if study.uncertain or study.search in STOCHASTIC_SEARCHES:
+        from .uncertainty import command
+
+        return plan.lifted(command.run(plan))
+    if study.search == "none":
+        return plan.lifted(design_result(plan, [own_layout(plan)], evaluations=1))
+    return plan.lifted(_searched(plan))
+
+
+def _searched(plan: Plan) -> Result:
+    front, monitor = Front(plan.space, plan.problem.merit), plan.job.monitor
+
+    def best_so_far() -> Result:
+        layouts = design_layouts(plan, front.best)
+        return plan.lifted(design_result(plan, layouts, front.evaluations, final=False))
+
+    watch = watching(monitor.stretch(0.15, 0.9), "Searching for layouts", best_so_far)
+    bounds = fill_front(plan, front, watch)
+    monitor.progress(0.9, "Comparing with other methods")
+    if not (bounds or monitor.stopping):
+        bounds = relaxed_bounds(plan)
+    return design_result(plan, design_layouts(plan, front.best, bounds), front.evaluations)

@@ -1,0 +1,221 @@
+"""Our search: swap one instrument at a time, from several starts.
+
+A low-rank update estimates what each free site would add in place of one instrument, and the few
+most promising swaps are then evaluated in full. Most descents use only a shortlist of sites: those
+that the convex relaxation uses, or that ever looked promising. The last looks at every site.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...support.arrays import FloatArray, IndexArray
+from .enumeration import enumerate_layouts, layout_count
+from .front import TIE, Front, Watch, beats, first_best, unwatched
+from .problem import MISSED, DesignProblem
+from .relaxation import relax
+
+Outlook = tuple[float, FloatArray | None]
+STARTS = 16
+# A count gets all its starts if it is this far from its bound, and fewer in proportion if nearer.
+_WIDE_GAP = 0.2
+_TRIED, _TRIED_ON_SHORTLIST = 6, 3  # of the sites that look best for one slot
+_ALL_TRIED_UP_TO = 32
+_ENUMERATED_UP_TO = 3_000
+_USED_SHARE = 0.02
+
+
+def exchange(
+    problem: DesignProblem,
+    front: Front,
+    starts: int = STARTS,
+    seed: int = 0,
+    watch: Watch = unwatched,
+) -> dict[int, float | None]:
+    """Fills the front, and returns a bound on the accuracy of each count that it got to."""
+    search, counts = _Exchange(problem, front, seed), front.space.counts
+    bounds: dict[int, float | None] = {}
+    restarts = dict.fromkeys(counts, 0)
+    search.grow(polish=False)
+
+    def begin(count: int) -> None:
+        relaxed = relax(problem, front.space, count)
+        bounds[count] = relaxed.bound
+        search.start_from(relaxed.shares, count)
+        if layout_count(front.space.only(count)) <= _ENUMERATED_UP_TO:
+            proven = search.prove(count)
+            bounds[count] = relaxed.bound if proven is None else proven
+
+    def restart(count: int) -> None:
+        bound = bounds[count]
+        gap = 1 - front.merit[count] / bound if bound else 1.0
+        if restarts[count] < starts * gap / _WIDE_GAP:
+            restarts[count] += 1
+            search.restart(count)
+
+    rounds = [begin, search.finish, *[restart] * (starts - 1), search.finish]
+    for turn, step in enumerate(rounds):
+        for done, count in enumerate(counts[::-1] if turn % 2 else counts):
+            if watch((turn + done / len(counts)) / len(rounds)):
+                return bounds
+            if count not in search.proven:
+                step(count)
+    return bounds
+
+
+def quick_exchange(problem: DesignProblem, front: Front) -> None:
+    """One descent for each count, from the last count's layout with the best site added."""
+    _Exchange(problem, front, seed=0).grow(polish=True)
+
+
+class _Exchange:
+    def __init__(self, problem: DesignProblem, front: Front, seed: int) -> None:
+        self._problem, self._front, self._space = problem, front, front.space
+        self._random = np.random.default_rng(seed)
+        self._is_meter = np.arange(len(problem.rows)) >= front.space.loggers
+        self._shortlist = np.full(len(problem.rows), len(problem.rows) <= _ALL_TRIED_UP_TO)
+        self._settled: set[tuple[bool, bytes]] = set()
+        self._lent: set[tuple[int, bytes]] = set()
+        self.proven: set[int] = set()
+
+    def grow(self, polish: bool) -> None:
+        layout: IndexArray = np.empty(0, dtype=np.intp)
+        for count in self._space.counts:
+            layout = self._resized(layout, count, everywhere=True)
+            self._front.evaluate(layout[None])
+            if polish:
+                self._descend(layout, everywhere=True)
+                layout = self._front.best[count]
+
+    def start_from(self, shares: FloatArray, count: int) -> None:
+        self._shortlist |= shares > _USED_SHARE
+        self._descend(self._front.best[count])
+        order = np.argsort(-shares, kind="stable")
+        meters = order[self._is_meter[order]][: self._space.meters_with(count)]
+        self._descend(np.append(order[~self._is_meter[order]][:count], meters))
+
+    def prove(self, count: int) -> float | None:
+        every = Front(self._space.only(count), self._front.evaluate)
+        enumerate_layouts(every)
+        self.proven.add(count)
+        return self._problem.proven_bound(every.best[count])
+
+    def restart(self, count: int) -> None:
+        """From the best so far with a few instruments moved at random, then from its neighbours."""
+        layout = self._front.best[count].copy()
+        moved = min(len(layout), int(self._random.integers(2, 4 + len(layout) // 4)))
+        for slot in self._random.choice(len(layout), moved, replace=False):
+            if len(free := self._free(layout, self._is_meter[layout[slot]], everywhere=False)):
+                layout[slot] = self._random.choice(free)
+        self._descend(self._random.permutation(layout))
+        self._borrow(count)
+
+    def finish(self, count: int) -> None:
+        self._borrow(count)
+        self._descend(self._front.best[count], everywhere=True)
+
+    def _resized(self, layout: IndexArray, count: int, everywhere: bool = False) -> IndexArray:
+        """Drops the instruments that add least, and adds those that add most."""
+        wanted = {False: count, True: self._space.meters_with(count)}
+        for meter, number in wanted.items():
+            while len(slots := np.flatnonzero(self._is_meter[layout] == meter)) > number:
+                trials = np.array([np.delete(layout, slot) for slot in slots])
+                layout = trials[first_best(self._front.evaluate(trials))]
+        for meter, number in wanted.items():
+            while (self._is_meter[layout] == meter).sum() < number:
+                free = self._free(layout, meter, everywhere)
+                free = free if len(free) else self._free(layout, meter, everywhere=True)
+                free = self._promising(layout, free, outlook(self._problem, layout))
+                layout = self._with_best_of(layout, free)[0]
+        return layout
+
+    def _borrow(self, count: int) -> None:
+        for neighbour in (count - 1, count + 1):
+            layout = self._front.best.get(neighbour)
+            if layout is not None and (loan := (count, layout.tobytes())) not in self._lent:
+                self._lent.add(loan)
+                self._descend(self._resized(layout, count))
+
+    def _descend(self, layout: IndexArray, everywhere: bool = False) -> None:
+        """Swaps until no instrument has a better site. The front keeps the outcome."""
+        merit, view = float(self._front.evaluate(layout[None])[0]), outlook(self._problem, layout)
+        unchanged = 0
+        while unchanged < len(layout):
+            if unchanged == 0 and (everywhere, np.sort(layout).tobytes()) in self._settled:
+                return
+            rest, site = layout[1:], layout[0]
+            layout, unchanged = np.append(rest, site), unchanged + 1
+            free = self._free(layout, self._is_meter[site], everywhere)
+            # On the shortlist, a site that looks no better than the present one is not tried.
+            if len(free := self._promising(rest, free, view, None if everywhere else site)):
+                trial, trial_merit = self._with_best_of(rest, free)
+                if beats(trial_merit, merit):
+                    layout, merit, unchanged = trial, trial_merit, 0
+                    view = outlook(self._problem, layout)
+        self._settled.add((everywhere, np.sort(layout).tobytes()))
+
+    def _free(self, layout: IndexArray, meter: bool, everywhere: bool) -> IndexArray:
+        free = (self._is_meter == meter) & (self._shortlist | everywhere)
+        free[layout] = False
+        return np.flatnonzero(free)
+
+    def _promising(
+        self, layout: IndexArray, free: IndexArray, view: Outlook, rival: int | None = None
+    ) -> IndexArray:
+        """The few free sites that promise to add most to the layout, and more than the rival."""
+        if len(self._shortlist) <= _ALL_TRIED_UP_TO:
+            return free
+        sites = free if rival is None else np.append(free, rival)
+        information = self._problem.information(layout[None])[0]
+        promise = gains(self._problem.rows[sites], information, *view)
+        best = np.argsort(-promise[: len(free)], kind="stable")[:_TRIED]
+        self._shortlist[free[best]] = True
+        if rival is not None:
+            best = best[promise[best] > promise[-1] * (1 + TIE)][:_TRIED_ON_SHORTLIST]
+        return np.sort(free[best])
+
+    def _with_best_of(self, layout: IndexArray, free: IndexArray) -> tuple[IndexArray, float]:
+        trials = np.column_stack([np.broadcast_to(layout, (len(free), len(layout))), free])
+        merits = self._front.evaluate(trials)
+        best = first_best(merits)
+        return trials[best], float(merits[best])
+
+
+def outlook(problem: DesignProblem, layout: IndexArray) -> Outlook:
+    """A ridge that keeps the updates well conditioned, and the criterion's emphasis.
+
+    Without an emphasis sites are ranked by the determinant, which also puts rank first.
+    """
+    values, directions = np.linalg.eigh(problem.information(layout[None])[0])
+    if values[0] < MISSED:
+        return 10 * MISSED, None
+    ridge = max(1e-4 * values[0], 1e-2 * MISSED)
+    if problem.criterion == "d":
+        return ridge, None
+    return ridge, problem.emphasis(directions / values @ directions.T)
+
+
+def gains(
+    rows: FloatArray, information: FloatArray, ridge: float, emphasis: FloatArray | None
+) -> FloatArray:
+    """What each site's rows R would add, by Woodbury's identity.
+
+    That is log det(I + R Cov Rᵀ), or with an emphasis B the fall of tr(B Cov).
+    """
+    size = len(information)
+    root = np.linalg.inv(np.linalg.cholesky(information + ridge * np.eye(size)))
+    # [reading, direction, site], in coordinates in which the covariance is the identity.
+    scaled = root @ np.ascontiguousarray(rows.transpose(1, 2, 0))
+    weights = None if emphasis is None else root @ emphasis @ root.T
+    total = np.zeros(len(rows))
+    updates: list[FloatArray] = []
+    for reading in scaled:
+        left = reading.copy()  # times the covariance that the earlier readings leave
+        for update in updates:
+            left -= update * np.einsum("is,is->s", update, reading)
+        growth = 1 + np.maximum(np.einsum("is,is->s", left, reading), 0.0)
+        updates.append(update := left / np.sqrt(growth))
+        total += (
+            np.log(growth) if weights is None else np.einsum("is,is->s", weights @ update, update)
+        )
+    return total

@@ -1,0 +1,53 @@
+"""Runs the search that the study names."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+
+from ....contract.result import Result
+from ...support.monitor import Monitor
+from .enumeration import enumerate_layouts, layout_count
+from .exchange import exchange
+from .front import Front, Watch
+from .plan import Plan
+from .relaxation import relax
+
+_SECONDS_BETWEEN_FRONTS = 0.5
+_MOST_TIME_ON_FRONTS = 0.15
+
+
+def fill_front(plan: Plan, front: Front, watch: Watch) -> dict[int, float | None]:
+    """Returns the bounds on accuracy that the search found on its way."""
+    study, problem = plan.job.study, plan.problem
+    if study.search == "enumerate" or layout_count(front.space) == len(front.space.counts):
+        proven = enumerate_layouts(front, watch)
+        bounds = {n: problem.proven_bound(sites) for n, sites in front.best.items() if proven}
+        return {} if None in bounds.values() else bounds
+    if study.search == "exchange":
+        return exchange(problem, front, study.exchange_starts, study.seed, watch)
+    from .genetic import moga, nsga2, single
+
+    searches = {"moga": moga.moga, "nsga2": nsga2.nsga2, "soga": single.soga, "ga": single.banovec}
+    searches[study.search](front, plan.tuning, watch)
+    return {}
+
+
+def relaxed_bounds(plan: Plan) -> dict[int, float | None]:
+    return {count: relax(plan.problem, plan.space, count).bound for count in plan.space.counts}
+
+
+def watching(monitor: Monitor, doing: str, best_so_far: Callable[[], Result] | None) -> Watch:
+    """Reports progress, and now and then the best so far, without slowing the search much."""
+    due = time.monotonic() + _SECONDS_BETWEEN_FRONTS
+
+    def watch(share: float) -> bool:
+        nonlocal due
+        monitor.progress(share, doing)
+        if best_so_far and (start := time.monotonic()) >= due:
+            monitor.partial(best_so_far)
+            took = time.monotonic() - start
+            due = start + max(_SECONDS_BETWEEN_FRONTS, took / _MOST_TIME_ON_FRONTS)
+        return monitor.stopping
+
+    return watch

@@ -1,0 +1,72 @@
+"""The links that have a flow meter: by their ids, or by where a layer's points lie."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ....contract.errors import InputError, LimitError, some_of
+from ....contract.settings.grouping import METER_ID_FIELDS, METER_REACH_M
+from ...jobs.job import Job
+from ...setup.layer_files import is_layer, position_table
+from ...support.arrays import IndexArray
+from ...tables import read_ids
+
+if TYPE_CHECKING:
+    from ...setup.features import Features
+
+MAX_METERS = 100
+_ROLE = "Flow meters"
+
+
+def read_meters(job: Job) -> IndexArray:
+    source = job.study.meters or []
+    points = _points_without_ids(source) if isinstance(source, str) else None
+    ids = _by_position(job, points) if points else read_ids(source, "link")
+    meters = job.network.links_named(ids, _ROLE)
+    if not len(meters):
+        raise InputError(f"{_ROLE}: none is given. Name the links that have one (--meters).")
+    if len(meters) > MAX_METERS:
+        raise LimitError(
+            f"{_ROLE}: {len(meters):,} are given, and at most {MAX_METERS} can be used at once."
+        )
+    return meters
+
+
+def _points_without_ids(path: str) -> Features | None:
+    """A field called `id` does not count: meter 10 need not be on link 10."""
+    if not (is_layer(path) or position_table(path)):
+        return None
+    from ...setup.features import find_features
+
+    points = find_features(path, _ROLE, "points")
+    if points and not any(name.lower() in METER_ID_FIELDS for name in points.table.header):
+        return points
+    return None
+
+
+def _by_position(job: Job, points: Features) -> list[str]:
+    import shapely
+
+    from ...setup.frame import Frame
+    from ...setup.matching import course
+
+    network, warnings = job.network, list[str]()
+    frame = Frame(network, job.study.crs, warnings)
+    places = shapely.transform(frame.shapes_of(points), lambda xy: xy * frame.metres)
+    courses = (course(network, link) * frame.metres for link in range(len(network.link_ids)))
+    lines = shapely.STRtree([shapely.LineString(each) for each in courses])
+    found, links = lines.query_nearest(places, METER_REACH_M, all_matches=False)
+    names = points.texts(points.field(None, "id name"))
+    names = [name or f"feature {number}" for number, name in enumerate(names, start=1)]
+    if far := [names[point] for point in np.setdiff1d(np.arange(len(places)), found)]:
+        raise InputError(
+            f"{points.name}: no link is within {job.units.show(METER_REACH_M, 'length')} of "
+            f"{some_of(far)}. Check the coordinate systems (--crs), or add a field 'link'."
+        )
+    ids = [network.link_ids[link] for link in links]
+    pairs = some_of([f"{names[point]} on {link}" for point, link in zip(found, ids)], MAX_METERS)
+    for warning in (*warnings, f"The meters of {points.name} are placed by position: {pairs}."):
+        job.warn(warning)
+    return list(dict.fromkeys(ids))

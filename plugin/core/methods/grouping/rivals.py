@@ -1,0 +1,68 @@
+"""The groupings that the search must beat: by nearest meter, the user's own, and the SVD's."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ....contract.errors import InputError, some_of
+from ...jobs.job import Job
+from ...support.arrays import IndexArray
+from ...tables import read_labels
+from ..svd.moments import Brief, Moment
+from .case import Case
+
+
+@dataclass(frozen=True, eq=False)
+class Grouping:
+    key: str
+    title: str
+    labels: IndexArray  # [junction to be grouped], from 0
+    own_names: list[str] | None = None
+
+    @property
+    def count(self) -> int:
+        return int(self.labels.max()) + 1
+
+    @property
+    def names(self) -> list[str]:
+        return self.own_names or [str(number + 1) for number in range(self.count)]
+
+
+def by_nearest_meter(case: Case, groups: int) -> Grouping:
+    return Grouping("nearest_meter", "Nearest meter", case.by_nearest_meter(groups))
+
+
+def users_own(job: Job, case: Case) -> Grouping | None:
+    """Junctions that it leaves out join the nearest group, so that scores can be compared."""
+    if not job.study.demand_groups:
+        return None
+    given = read_labels(job.study.demand_groups, "node", "group")
+    job.network.junctions_named(given, "Demand groups")
+    ids = job.network.names(case.metering.junctions)
+    names = sorted({given[node] for node in ids if node in given}, key=lambda n: (len(n), n))
+    if not names:
+        raise InputError("Demand groups: none of their junctions has a demand.")
+    if left_out := [node for node in ids if node not in given]:
+        job.warn(f"Your groups leave out {some_of(left_out)}. Each has joined the nearest group.")
+    numbers = {name: number for number, name in enumerate(names)}
+    labels = np.array([numbers[given[node]] if node in given else -1 for node in ids])
+    return Grouping("own", "Your own", case.territory.filled(labels), names)
+
+
+def by_svd(case: Case, groups: int) -> Grouping | None:
+    """The demand groups of `place`: each junction in the one of its largest membership."""
+    network, junctions = case.metering.network, case.metering.junctions
+    none, count = np.empty(0, dtype=np.intp), network.junction_count
+    brief = Brief((groups,), none, none, np.ones(count, dtype=bool), np.zeros(count), None)
+    moment = Moment(network, case.busiest, brief)
+    if not len(moment.demand_nodes):
+        return None
+    shares, labels = moment.memberships(groups), np.full(count, -1)
+    if len(reached := np.flatnonzero(shares.any(axis=1))):
+        labels[moment.demand_nodes[reached]] = shares[reached].argmax(axis=1)
+    if labels[junctions].max() < 0:
+        return None
+    filled = case.territory.filled(labels[junctions])
+    return Grouping("svd", "SVD", case.territory.resized(filled, groups))

@@ -1,0 +1,1 @@
+"""What may be wrong in a model: groups, priors and the error model."""

@@ -1,0 +1,1 @@
+"""Scoring any layout for any purpose."""

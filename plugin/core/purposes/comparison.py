@@ -1,0 +1,127 @@
+"""Every purpose's score for the same layouts: what choosing one purpose costs the others."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from ...contract.display import Column, Table
+from ...contract.errors import InputError
+from ...contract.result import Result
+from ..indicator.requests import UNCONSTRAINED
+from ..jobs.job import Job
+from ..methods.design import command as calibration
+from ..methods.design.scoring import calibration_scores
+from ..methods.leaks.planning import best_layouts
+from ..methods.leaks.scores import Scorer
+from ..methods.svd import command as svd
+from ..support.arrays import IndexArray
+
+_COLUMNS = {
+    "weighted_detectable_share": Column("Leaks noticed", "share"),
+    "search_distance_m": Column("Search distance", "length"),
+    "mean_dp_m": Column("Mean Δp", "pressure"),
+    "accuracy": Column("Calibration accuracy", "share"),
+    "uncertainty_m": Column("Uncertainty left", "pressure"),
+}
+_THIS = Column("This layout")
+_RIVALS = {
+    "coverage": Column("Noticing leaks"),
+    "locate": Column("Locating leaks"),
+    "svd": Column("Demands"),
+    "design": Column("Roughness"),
+}
+_PROOF_SECONDS = 1.0  # a rival is for comparison, so nearly the best will do
+_PLAIN_DESIGN = {
+    **{"command": "design", "search": "exchange", "uncertain": False},
+    **dict.fromkeys(("own_layout", "own_meters", "target_accuracy", "target_uncertainty")),
+}
+
+
+def add_purpose_scores(job: Job, result: Result) -> None:
+    """Gives each layout the key `purposes`, and sets the chosen one beside the purposes' own."""
+    network, count = job.network, len(result.layouts)
+    layouts = [network.junctions_named(layout.nodes, "Layout") for layout in result.layouts]
+    runner = job.runner.stretch(0.95, 1.0)
+    scorer = Scorer(job, np.concatenate([job.candidates, job.setup.pinned, *layouts]), runner)
+    chosen = result.layouts[-1] if result.stopped else result.layout()
+    rivals = _rivals(scorer, chosen.count)
+    scores = _scores(scorer, [*layouts, *rivals.values()])
+    for layout, own in zip(result.layouts, scores):
+        layout.figures["purposes"] = own
+    result.figures["placed_for"] = {
+        purpose: {"nodes": network.names(loggers), **own}
+        for (purpose, loggers), own in zip(rivals.items(), scores[count:])
+    }
+    if count > 1:
+        counts = [layout.count for layout in result.layouts]
+        marked = counts.index(result.recommended) if result.recommended in counts else None
+        cells = [Column("Loggers"), *_COLUMNS.values()], _rows(counts, scores)
+        result.tables.append(Table("purposes", "Each count for every purpose", *cells, marked))
+    if result.study.command == "score":
+        result.figures["purposes"] = chosen.purposes
+    names = [each.label for each in (_THIS, *map(_RIVALS.__getitem__, rivals))]
+    cells = (
+        [Column("Placed for"), *_COLUMNS.values()],
+        _rows(names, [chosen.purposes, *scores[count:]]),
+    )
+    result.tables.append(Table("placed_for", "As many loggers, placed for each purpose", *cells))
+    notes = [*result.notes, scorer.assumptions(), scorer.locator.assumptions()]
+    result.notes = list(dict.fromkeys(notes))
+    result.warnings = list(dict.fromkeys([*result.warnings, *job.result().warnings]))
+
+
+def _rows(names: Sequence[Any], scores: Sequence[dict[str, Any]]) -> list[list[Any]]:
+    return [[name, *map(own.get, _COLUMNS)] for name, own in zip(names, scores)]
+
+
+def _rivals(scorer: Scorer, count: int) -> dict[str, IndexArray]:
+    """On the same sites, without the constraints. A purpose that needs more loggers has none."""
+    job, rivals = scorer.job, {}
+    plain = UNCONSTRAINED | dict.fromkeys(("preset", "cost", "weight", "pick"))
+    plain |= {"command": "place", "delta_d": scorer.delta_d_lps, "proof_seconds": _PROOF_SECONDS}
+    for purpose in _RIVALS if count else ():
+        if job.monitor.stopping:
+            break
+        own = _PLAIN_DESIGN if purpose == "design" else {"method": purpose}
+        rival = job.variant(**plain | own, loggers=str(count))
+        with suppress(InputError):
+            rivals[purpose] = _placed(rival, purpose, count)
+    return rivals
+
+
+def _placed(job: Job, purpose: str, count: int) -> IndexArray:
+    if purpose in ("svd", "design"):
+        result = (svd if purpose == "svd" else calibration).run(job)
+        return job.network.junctions_named(result.layout(count).nodes, "Layout")
+    job.counts()  # refuses more loggers than there are candidates
+    return best_layouts(Scorer(job), [count])[count]
+
+
+def _scores(scorer: Scorer, layouts: list[IndexArray]) -> list[dict[str, Any]]:
+    leaks, scores = scorer.leaks, []
+    for loggers, (accuracy, uncertainty_m) in zip(layouts, _calibration(scorer.job, layouts)):
+        sites = scorer.with_existing(loggers)
+        scores.append(
+            {
+                "detectable_share": float(leaks.noticed(sites).any(axis=1).mean()),
+                "weighted_detectable_share": scorer.detectable_share(loggers),
+                "mean_dp_m": float(leaks.change_m(sites).max(axis=1, initial=0).mean(dtype=float)),
+                "search_distance_m": scorer.search_distance_m(loggers),
+                "accuracy": accuracy,
+                "uncertainty_m": uncertainty_m,
+            }
+        )
+    return scores
+
+
+def _calibration(job: Job, layouts: list[IndexArray]) -> list[tuple[float | None, float | None]]:
+    """A model that cannot be calibrated must not cost the user the result that they asked for."""
+    try:
+        return list(calibration_scores(job, layouts))
+    except InputError as error:
+        job.warn(f"There is no score for calibration. {error}")
+        return [(None, None)] * len(layouts)

@@ -1,0 +1,1 @@
+"""The API, and each open network's state."""

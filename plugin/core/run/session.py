@@ -1,0 +1,165 @@
+"""Runs studies, and keeps models and hydraulics from one run to the next."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from concurrent.futures import Executor
+from contextlib import nullcontext
+from dataclasses import replace
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from threadpoolctl import threadpool_limits
+
+from ...contract.errors import InputError
+from ...contract.result import Result
+from ...contract.study import Study
+from ..jobs.forerunner import Forerunner
+from ..jobs.job import Job
+from ..network.model import Network
+from ..network.read import read_network
+from ..setup.prepare import Setup, prepare, setup_settings
+from ..support.allocator import reserve_blas_memory, reuse_freed_memory
+from ..support.cache import Cache
+from ..support.disk_cache import users_disk_cache
+from ..support.limits import lack_of_memory_explained
+from ..support.monitor import Monitor
+from ..support.parallel import Runner
+
+# Each module has `run(job) -> Result`, and is imported only when it is asked for.
+_COMMANDS = {
+    "inspect": "survey.inspection",
+    "score": "purposes.score",
+    "design": "methods.design.command",
+    "group": "methods.grouping.command",
+    "sites": "survey.sites",
+    "split": "survey.split",
+    "dmas": "survey.dmas",
+    "pack": "pack.command",
+}
+_PLACE_METHODS = {
+    "svd": "methods.svd.command",
+    "coverage": "methods.leaks.command",
+    "mean": "methods.leaks.command",
+    "locate": "methods.leaks.command",
+}
+
+
+class Session:
+    def __init__(self, executor: Executor | None = None, cache: Cache | None = None) -> None:
+        self._executor, self._cache = executor, cache or Cache(users_disk_cache())
+        self._network: tuple[Any, Network] | None = None
+        self._setup: tuple[Any, Setup] | None = None
+
+    def network(self, path: str) -> Network:
+        """Read again only if the file has changed."""
+        if not path:
+            raise InputError("The study names no model.")
+        stamp = _stamp(path)
+        if self._network is None or self._network[0] != stamp:
+            self._network = stamp, read_network(path)
+        return self._network[1]
+
+    def job(self, study: Study, monitor: Monitor | None = None, model: Any = None) -> Job:
+        """`model` stands in for the study's path: a Network, or WNTR's WaterNetworkModel."""
+        if model is None:
+            model = self.network(study.model)
+        network = model if isinstance(model, Network) else read_network(model)
+        runner = Runner(self._executor, monitor or Monitor())
+        warnings: list[str] = []
+        if study.field_status:
+            from ..pack.status import with_field_status
+
+            study, warnings = with_field_status(study)
+        job = Job(study, network, self._prepared(study, network), self._cache, runner)
+        for warning in warnings:
+            job.warn(warning)
+        return job
+
+    @lack_of_memory_explained()
+    def run(
+        self,
+        study: Study,
+        monitor: Monitor | None = None,
+        model: Any = None,
+        forerunner: Forerunner | None = None,
+    ) -> Result:
+        """Runs the study, and writes its output file if it names one."""
+        study.check_complete()
+        reuse_freed_memory()
+        output_warnings = []
+        if study.out:
+            from ..export.write import check_target
+
+            output_warnings = check_target(study.out, study)
+        if monitor:
+            monitor.progress(0.0, "Reading the model")
+        if forerunner:
+            _command_of(study)  # its libraries load while the fork reads
+            model = forerunner.model
+        job = self.job(study, monitor, model)
+        early = job.simulator.head_start(job.runner, forerunner)
+        with early if study.command == "place" else nullcontext():
+            result = _result_of(job)
+        if study.pick and result.layouts:
+            result.layout()
+        if study.out:
+            result.warnings += output_warnings
+            self.export(result, Path(study.out), network=job.network)
+        return result
+
+    @lack_of_memory_explained()
+    def export(
+        self,
+        result: Result,
+        path: Path,
+        pick: int | str | None = None,
+        network: Network | None = None,
+    ) -> list[Path]:
+        """A picture, or a result with no sites, needs the network, and reads it unless given."""
+        if path.suffix.lower() == ".png":
+            from ..export.picture import draw_map
+
+            if pick:
+                result = replace(result, study=replace(result.study, pick=str(pick)))
+            return draw_map(network or self.job(result.study).network, result, path)
+        from ..export.write import export_result
+
+        if not (result.sites or result.layouts) and path.suffix.lower() != ".json":
+            network = network or self.job(result.study).network
+        return export_result(result, path, pick, network)
+
+    def _prepared(self, study: Study, network: Network) -> Setup:
+        chosen = setup_settings(study)
+        paths = [value.partition("|")[0] for value in chosen.values() if isinstance(value, str)]
+        key = network, repr(chosen), [_stamp(path) for path in paths]
+        if self._setup is None or self._setup[0] != key:
+            self._setup = key, prepare(study, network)
+        return self._setup[1]
+
+
+def _command_of(study: Study) -> Callable[[Job], Result]:
+    module = _PLACE_METHODS[study.method] if study.command == "place" else _COMMANDS[study.command]
+    return import_module(f"..{module}", __package__).run
+
+
+def _result_of(job: Job) -> Result:
+    study, run = job.study, _command_of(job.study)
+    reserve_blas_memory()  # which loads them too: the limit below holds for no later one
+    # Our tasks use the cores themselves, and threaded BLAS would change the last digits.
+    with threadpool_limits(1):
+        result = run(job)
+        if study.all_purposes and result.layouts:
+            from ..purposes.comparison import add_purpose_scores
+
+            add_purpose_scores(job, result)
+    return result
+
+
+def _stamp(path: str) -> tuple[Any, ...]:
+    try:
+        status = Path(path).stat()
+    except OSError:
+        return (path,)
+    return path, status.st_mtime_ns, status.st_ctime_ns, status.st_size

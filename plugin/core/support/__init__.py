@@ -1,0 +1,1 @@
+"""What every part uses: progress, limits, the cache and the executor."""

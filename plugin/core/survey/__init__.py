@@ -1,0 +1,1 @@
+"""The commands that describe a model before any logger is placed."""

@@ -1,0 +1,109 @@
+"""The `sites` command: how the utility's points match the model, and the sites to pin first."""
+
+from __future__ import annotations
+
+from collections import Counter
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ...contract.display import Column, MapView, Table
+from ...contract.errors import some_of
+from ...contract.result import Result, Site
+from ..jobs.job import Job
+from .proposal import Proposal, propose
+
+if TYPE_CHECKING:
+    from ..setup.points import Match
+
+_WORST_FIRST = ("failed", "doubtful", "shared")
+
+
+def run(job: Job) -> Result:
+    network, matches = job.network, job.setup.matches
+    proposals = propose(job) if job.study.propose else []
+    matched = [network.node_index[match.node] for match in matches if match.node is not None]
+    written = list(
+        dict.fromkeys([each.site for each in proposals] if job.study.propose else matched)
+    )
+    result = job.result(also_sites=written, maps=_maps(job, proposals, matches))
+    # Just these, so that a file of them serves as --pinned or --candidates.
+    result.sites = {node: result.sites[node] for node in network.names(written)}
+    is_limited = job.study.part or job.study.dma or job.study.area
+    result.figures = {
+        "candidates": len(job.setup.candidates),
+        "scope": network.names(np.flatnonzero(job.setup.scope)) if is_limited else None,
+        "matches": [_match_figures(match) for match in matches],
+        "proposed": [_proposal_figures(job, each, result.sites) for each in proposals],
+    }
+    if job.study.propose:
+        result.tables.append(_proposal_table(result.figures["proposed"]))
+    if doubts := [match for status in _WORST_FIRST for match in matches if match.status == status]:
+        result.tables.append(_doubt_table(doubts))
+    result.notes = [_match_note(matches)] * bool(matches)
+    result.notes.append(f"Candidates for a new logger: {len(job.setup.candidates):,}.")
+    return result
+
+
+def _match_figures(match: Match) -> dict[str, Any]:
+    x, y = (None, None) if match.xy is None else match.xy.tolist()
+    names = ("id", "role", "status", "reason", "node", "pipe", "distance_m")
+    return {name: getattr(match, name) for name in names} | {"x": x, "y": y}
+
+
+def _proposal_figures(job: Job, proposal: Proposal, sites: dict[str, Site]) -> dict[str, Any]:
+    node, ideal = job.network.names([proposal.site, proposal.ideal])
+    return {
+        "zone": proposal.zone,
+        "kind": proposal.kind,
+        "node": node,
+        "hydrant": sites[node].hydrant,
+        "stands_for": ideal,
+        "distance_m": proposal.distance_m,
+        "existing": bool(proposal.site in job.setup.existing),
+        "pressure_min_m": sites[node].pressure_min_m,
+        "pressure_max_m": sites[node].pressure_max_m,
+    }
+
+
+def _maps(job: Job, proposals: list[Proposal], matches: list[Match]) -> list[MapView]:
+    def categories(key: str, title: str, labels: list[tuple[int, str]]) -> MapView:
+        merged: dict[int, dict[str, None]] = {}
+        for node, label in labels:
+            merged.setdefault(node, {})[label] = None
+        texts = [some_of(list(own)) for own in merged.values()]
+        return job.node_map(key, title, np.array(list(merged), int), texts, kind="categories")
+
+    index = job.network.node_index
+    held = [(index[m.node], m.status) for m in matches if m.node and m.status != "shared"]
+    maps = [
+        categories("proposed", "Proposed sites", [(each.site, each.kind) for each in proposals]),
+        categories("zone", "Zone", [(each.site, each.zone) for each in proposals]),
+    ]
+    return maps * bool(proposals) + [categories("match", "Match", held)] * bool(held)
+
+
+def _proposal_table(proposed: list[dict[str, Any]]) -> Table:
+    columns = [Column("Zone"), Column("Point"), Column("Site"), Column("Lowest", "pressure")]
+    columns += [Column("Highest", "pressure"), Column("From the point", "length")]
+    rows = [
+        [each["zone"], each["kind"], each["hydrant"] or each["node"]]
+        + [each[key] for key in ("pressure_min_m", "pressure_max_m", "distance_m")]
+        for each in proposed
+    ]
+    return Table("proposed", "Proposed sites", columns, rows)
+
+
+def _doubt_table(doubts: list[Match]) -> Table:
+    columns = [Column("Point"), Column("Match"), Column("Junction"), Column("Why")]
+    rows: list[list[Any]] = [[each.id, each.status, each.node, each.reason] for each in doubts]
+    return Table("matches", "Points to check", columns, rows)
+
+
+def _match_note(matches: list[Match]) -> str:
+    used = Counter(match.pipe is None for match in matches if match.node is not None)
+    statuses = Counter(match.status for match in matches)
+    return (
+        f"Of {len(matches):,} points, {used[True]:,} are at junctions and {used[False]:,} along "
+        f"pipes. Doubtful: {statuses['doubtful']:,}. With no match: {statuses['failed']:,}."
+    )

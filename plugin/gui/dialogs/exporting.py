@@ -1,0 +1,88 @@
+"""Writing the layout on show to a file."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from qgis.core import QgsProject, QgsSettings
+from qgis.PyQt.QtCore import QDir
+from qgis.PyQt.QtWidgets import QFileDialog, QMessageBox
+
+from ...contract.errors import LoggerPlanError
+from ...contract.result import Result
+from ...gis.open_files import refuse_if_edited, reload_layers
+from ...gis.translation import tr, translatable
+from ..widgets import messages
+
+if TYPE_CHECKING:
+    from ..state.session import Session
+
+_FORMATS = {
+    ".shp": translatable("Shapefile"),
+    ".gpkg": translatable("GeoPackage"),
+    ".geojson": translatable("GeoJSON"),
+    ".csv": translatable("CSV table"),
+    ".xlsx": translatable("Spreadsheet"),
+    ".gpx": translatable("GPX for a GPS"),
+    ".kml": translatable("KML for Google Earth"),
+    ".png": translatable("Picture of the map"),
+}
+_LAST_FOLDER = "loggerplan/exportFolder"
+
+
+def export_layout(session: Session) -> None:
+    outcome = session.outcome
+    if outcome.result is None or (path := _ask_path(session)) is None:
+        return
+    result, nodes = outcome.result, outcome.nodes
+    if outcome.is_own:
+        outcome.with_score(nodes, lambda score: _write(session, score, len(nodes), path))
+    else:
+        count = outcome.kept.count
+        session.when_installed(lambda: _write(session, result, count, path))
+
+
+def _write(session: Session, result: Result, count: int | None, path: Path) -> None:
+    try:
+        refuse_if_edited(QgsProject.instance(), [path])
+    except LoggerPlanError as error:
+        session.fail(error)
+        return
+
+    def written(files: list[Path]) -> None:
+        reload_layers(QgsProject.instance(), files)
+        text = tr("Wrote {}").format(path)
+        if not session.crs.isValid():
+            text = tr("Wrote {}, with no CRS.").format(path)
+        session.tell(text, messages.SUCCESS)
+
+    study = session.outcome.presented(result.study)
+    shown = replace(result, study=study, units=session.units)
+    session.worker.export(shown, path, count, written, session.fail)
+
+
+def _ask_path(session: Session) -> Path | None:
+    window, settings = session.iface.mainWindow(), QgsSettings()
+    folder = settings.value(_LAST_FOLDER, QgsProject.instance().homePath() or QDir.homePath())
+    what = "loggers" if session.outcome.nodes else "groups"
+    kinds = ";;".join(f"{tr(title)} (*{suffix})" for suffix, title in _FORMATS.items())
+    proposed = str(Path(folder, f"{session.model.stem}_{what}"))
+    name, kind = QFileDialog.getSaveFileName(window, tr("Export"), proposed, kinds)
+    if not name:
+        return None
+    path = Path(name)
+    if path.suffix.lower() not in _FORMATS:
+        suffix = re.search(r"\*(\.\w+)", kind)
+        path = Path(name + (suffix[1] if suffix else ".shp"))
+        question = tr("{} exists already. Replace it?").format(path.name)
+        yes = QMessageBox.StandardButton.Yes
+        if (
+            path.exists()
+            and QMessageBox.question(window, tr("Export"), messages.tooltip(question)) != yes
+        ):
+            return None
+    settings.setValue(_LAST_FOLDER, str(path.parent))
+    return path

@@ -1,0 +1,1 @@
+"""What the dock knows: the open networks, their choices and their results."""

@@ -1,0 +1,262 @@
+"""A network's result, and the layout on show: one of the result's, or the user's own."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import QgsProject
+from qgis.PyQt.QtCore import QObject, pyqtSignal
+
+from ...contract.errors import InputError
+from ...contract.result import Layout, Result
+from ...contract.study import Study, settings_of
+from ...gis.overlays import Marks, loggers_overlay, marks_overlay
+from ...gis.symbols import INK, VERMILION
+from ...gis.translation import tr, translatable
+from .choices import Change
+
+if TYPE_CHECKING:
+    from .session import Session
+
+_EXCLUDED = Marks(
+    "", translatable("Left out: no meaningful pressure"), colour=INK, shape="cross2", hollow=True
+)
+_METERS = Marks(
+    "", translatable("New flow meters"), "links", (), VERMILION, "diamond", 4.6, labelled=True
+)
+# These change how a result is shown or written, and not what it is.
+PRESENTATION = ("crs", "pressure_unit", "flow_unit", "length_unit")
+
+
+@dataclass(frozen=True)
+class Shown:
+    result: Result | None = None
+    purpose: str = ""
+    count: int | None = None
+    own: list[str] | None = None  # the user's change to that count's layout
+
+
+class Outcome(QObject):
+    changed = pyqtSignal()
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self._session = session
+        self.kept = Shown()
+        self.earlier: list[str] = []  # the layout that the last run replaced
+        self._partial: Shown | None = None
+        self._watched: int | None = None  # the count that the user chose while a search goes on
+        self._scored: tuple[list[str], Result] | None = None
+        self._detection: tuple[list[str], Result] | None = None
+        self._drawn_pins: list[str] = []
+        self.view_key: str | None = None  # the map chosen for it; "" for none
+        session.changed.connect(self._follow_pins)
+
+    @property
+    def _shown(self) -> Shown:
+        return self._partial or self.kept
+
+    @property
+    def result(self) -> Result | None:
+        return self._shown.result
+
+    @property
+    def purpose(self) -> str:
+        """The key of the purpose that the result was run for."""
+        return self._shown.purpose
+
+    @property
+    def is_partial(self) -> bool:
+        """The result is the best so far of a run that goes on."""
+        return self._partial is not None
+
+    @property
+    def is_own(self) -> bool:
+        return self._shown.own is not None
+
+    @property
+    def layout(self) -> Layout | None:
+        """The result's layout of the chosen count."""
+        layouts = self.result.layouts if self.result else []
+        return next((layout for layout in layouts if layout.count == self._shown.count), None)
+
+    @property
+    def nodes(self) -> list[str]:
+        """The new loggers on the map, with the user's changes."""
+        if self._shown.own is not None:
+            return list(self._shown.own)
+        return list(self.layout.nodes) if self.layout else []
+
+    @property
+    def meters(self) -> list[str]:
+        """The links where the chosen layout has new flow meters."""
+        return list(self.layout.figures.get("meters", [])) if self.layout else []
+
+    @property
+    def score(self) -> Result | None:
+        """The latest score of the user's own layout. It may lag a moment behind `nodes`."""
+        return self._scored[1] if self._scored and self.is_own else None
+
+    @property
+    def is_scored(self) -> bool:
+        return self._scored is not None and self._scored[0] == self.nodes
+
+    def take(self, result: Result, purpose: str, partial: bool = False) -> None:
+        if purpose != self.purpose:
+            self.view_key = None
+        shown = Shown(result, purpose, _first_count(result))
+        if any(layout.count == self._watched for layout in result.layouts):
+            shown = replace(shown, count=self._watched)
+        if partial:
+            self._partial = shown
+        else:
+            self._partial = self._watched = None
+            self.earlier = self.nodes
+            self.kept, self._scored, self._detection = shown, None, None
+        self.redraw()
+
+    def restore(self, shown: Shown, view_key: str | None) -> None:
+        self.kept, self.view_key = shown, view_key
+        self.redraw()
+
+    def drop_partial(self) -> None:
+        if self._partial is not None and not self._session.closed:
+            self._partial = self._watched = None
+            self.redraw()
+
+    def choose(self, count: int | None) -> None:
+        """Shows the result's own layout of a count."""
+        if self._partial is not None:
+            self._partial, self._watched = replace(self._partial, count=count), count
+            self._show()
+        elif self.is_own:
+            self._push(replace(self.kept, count=count, own=None), tr("Back to computed"))
+        else:
+            self._apply(replace(self.kept, count=count))
+
+    def edit(self, nodes: Sequence[str], text: str) -> None:
+        """Shows and scores a layout of the user's own, as a step that can be undone."""
+        if self._partial is None and list(nodes) != self.nodes:
+            unchanged = self.layout is not None and list(nodes) == self.layout.nodes
+            self._push(replace(self.kept, own=None if unchanged else list(nodes)), text)
+
+    def _push(self, shown: Shown, text: str) -> None:
+        self._session.undo.push(Change(text, self._apply, self.kept, shown))
+
+    def _apply(self, shown: Shown) -> None:
+        if shown.result is self.kept.result:  # a step from before the last run changes nothing
+            self.kept = shown
+            if shown.own is not None and not self.is_scored:
+                self._session.map.hold()
+            self.rescore()
+            self._show()
+
+    def rescore(self) -> None:
+        if (nodes := self.kept.own) is None or self.is_scored:
+            return
+        result = self.kept.result
+
+        def scored(score: Result) -> None:
+            if self.kept.result is result:
+                self._scored = nodes, score
+                self.changed.emit()
+                session.map.release()
+
+        session, study = self._session, self.scoring_study(nodes)
+        session.when_ready(lambda: session.worker.what_if(study, scored, session.fail))
+
+    def with_detection(self, done: Callable[[Result], None]) -> None:
+        """Calls `done` with what the layout on show notices, whatever its purpose."""
+        nodes, result = self.nodes, self.result
+
+        def scored(score: Result) -> None:
+            if self.result is result and self.nodes == nodes:
+                self._detection = nodes, score
+                done(score)
+
+        for known_nodes, score in filter(None, (self._scored, self._detection)):
+            if known_nodes == nodes and score.study.command == "score":
+                done(score)
+                return
+        self._run(self._detection_study(nodes), scored)
+
+    def scoring_study(self, nodes: Sequence[str]) -> Study:
+        """The study that scores a layout as the result's own layouts were scored."""
+        assert self.result is not None
+        if self.result.study.command != "design":
+            return self._detection_study(nodes)
+        own: dict[str, Any] = {"own_layout": list(nodes), "own_meters": self.meters or None}
+        own["uncertain"] = "uncertain" in self.result.figures  # some searches imply it
+        return self.presented(replace(self.result.study, search="none", **own))
+
+    def _detection_study(self, nodes: Sequence[str]) -> Study:
+        assert self.result is not None
+        study = self.result.study
+        delta_d = self.result.figures.get("delta_d_lps", study.delta_d)
+        return self.presented(replace(study, command="score", nodes=list(nodes), delta_d=delta_d))
+
+    def with_score(self, nodes: Sequence[str], done: Callable[[Result], None]) -> None:
+        """Scores any layout, without showing it."""
+        self._run(self.scoring_study(nodes), done)
+
+    def _run(self, study: Study, done: Callable[[Result], None]) -> None:
+        session = self._session
+        session.when_ready(
+            lambda: session.worker.run(study, done, session.fail, progress=session.progressed.emit)
+        )
+
+    def presented(self, study: Study) -> Study:
+        """`study` with today's model file, CRS and units."""
+        now = {name: self._session.get(name) for name in PRESENTATION}
+        return replace(study, model=str(self._session.model), **now)
+
+    def model_changed(self) -> bool:
+        known = self.result.model_fingerprint if self.result else ""
+        return bool(known) and known != self._session.drawing.fingerprint
+
+    def settings_changed(self) -> bool:
+        if self.result is None or self.is_partial:
+            return False
+        then, now = self.result.study, self._session.study()
+        names = settings_of(then.command).keys() - {*PRESENTATION}
+        return then.command != now.command or any(
+            getattr(then, n) != getattr(now, n) for n in names
+        )
+
+    def redraw(self) -> None:
+        session, result = self._session, self.result
+        if result is not None:
+            session.drawing.add_sites(result.sites)
+        excluded = result.figures.get("excluded", []) if result else []
+        session.map.draw("excluded", marks_overlay(_EXCLUDED, excluded, session.drawing))
+        self._show()
+
+    def _show(self) -> None:
+        self._draw_loggers()
+        session = self._session
+        session.map.draw("meters", marks_overlay(_METERS, self.meters, session.drawing))
+        QgsProject.instance().setDirty(True)
+        self.changed.emit()
+
+    def _follow_pins(self) -> None:
+        if self._session.ids("pinned") != self._drawn_pins:
+            self._draw_loggers()
+
+    def _draw_loggers(self) -> None:
+        session, nodes = self._session, self.nodes
+        sites = self.result.sites if self.result else {}
+        names = session.setting_out.hydrant_names()
+        names |= {node: sites[node].hydrant or node for node in nodes if node in sites}
+        self._drawn_pins = session.ids("pinned")
+        session.map.draw(
+            "loggers", loggers_overlay(nodes, self._drawn_pins, names, session.drawing)
+        )
+
+
+def _first_count(result: Result) -> int | None:
+    try:
+        return result.layout().count
+    except InputError:  # a search that was stopped may lack the count asked for
+        return result.layouts[-1].count if result.layouts else None

@@ -1,0 +1,192 @@
+"""Small parts that every panel uses."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from qgis.core import QgsApplication, QgsSymbol, QgsSymbolLayerUtils
+from qgis.gui import QgsCollapsibleGroupBoxBasic
+from qgis.PyQt import uic
+from qgis.PyQt.QtCore import QPoint, QSize, Qt, QTimer
+from qgis.PyQt.QtGui import QIcon
+from qgis.PyQt.QtWidgets import (
+    QComboBox,
+    QFrame,
+    QGraphicsOpacityEffect,
+    QHBoxLayout,
+    QLabel,
+    QLayout,
+    QPushButton,
+    QScrollArea,
+    QSizePolicy,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from ...gis.symbols import CLEAR, WHITE, marker
+from ...gis.translation import tr
+from .messages import show_text, without_flags
+
+ROOT = Path(__file__).resolve().parents[3]
+
+
+def load_form(name: str, widget: QWidget) -> None:
+    """Builds ui/`name`.ui inside `widget`, whose attributes its named children become."""
+    uic.loadUi(str(ROOT / "ui" / f"{name}.ui"), widget)
+
+
+def theme_icon(name: str) -> QIcon:
+    return QgsApplication.getThemeIcon(f"/{name}.svg")
+
+
+def symbol_icon(symbol: QgsSymbol) -> QIcon:
+    """A marker on a patch of map, so that a dark one shows in a dark theme too."""
+    symbol = symbol.clone()
+    symbol.setSize(min(symbol.size(), 3.6))
+    patch = marker("circle", WHITE, 4.7, CLEAR, 0)
+    symbol.insertSymbolLayer(0, patch.symbolLayer(0).clone())
+    return QgsSymbolLayerUtils.symbolPreviewIcon(symbol, QSize(18, 18))
+
+
+def text_label(text: str = "") -> QLabel:
+    """A label that wraps, and shows ids and titles as they were written."""
+    label = QLabel(text)
+    label.setTextFormat(Qt.TextFormat.PlainText)
+    label.setWordWrap(True)
+    label.setMinimumWidth(60)  # or one long path would widen the whole dock
+    return label
+
+
+def hint_label(text: str = "") -> QLabel:
+    """A label that explains, and is a little fainter than what it explains, in any theme."""
+    label = text_label(text)
+    label.setGraphicsEffect(QGraphicsOpacityEffect(label, opacity=0.72))
+    return label
+
+
+def link_button(text: str) -> QToolButton:
+    """A button that looks like a link, for a side road."""
+    button = QToolButton(text=text, autoRaise=True)
+    button.setCursor(Qt.CursorShape.PointingHandCursor)
+    button.setStyleSheet("border: none; color: palette(link); text-decoration: underline")
+    return button
+
+
+def narrow_combo() -> QComboBox:
+    """A combo box whose longest item does not widen the dock."""
+    combo = QComboBox()
+    combo.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+    combo.setMinimumContentsLength(6)
+    combo.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+    return combo
+
+
+def column(widget: QWidget) -> QVBoxLayout:
+    """Gives `widget` a vertical layout with no margins."""
+    layout = QVBoxLayout(widget)
+    layout.setContentsMargins(0, 0, 0, 0)
+    return layout
+
+
+def scroll_to(widget: QWidget) -> None:
+    """Brings a widget into view, once the layouts have settled. Of a tall one, it is the top."""
+    page = widget.parentWidget()
+    while page is not None and not isinstance(page, QScrollArea):
+        page = page.parentWidget()
+    if page is not None:
+        timer = QTimer(widget, singleShot=True)  # it goes with the widget
+        timer.timeout.connect(lambda: _bring_into_view(page, widget))
+        timer.timeout.connect(timer.deleteLater)
+        timer.start(30)
+
+
+def _bring_into_view(page: QScrollArea, widget: QWidget) -> None:
+    top = widget.mapTo(page.widget(), QPoint()).y()
+    for edge in (top + widget.height(), top):
+        page.ensureVisible(0, edge, 0, 4)
+
+
+def empty(layout: QLayout) -> None:
+    while (item := layout.takeAt(0)) is not None:
+        if (widget := item.widget()) is not None:
+            widget.hide()
+            widget.deleteLater()
+
+
+def folding_box(title: str, content: QWidget, collapsed: bool) -> QgsCollapsibleGroupBoxBasic:
+    box = QgsCollapsibleGroupBoxBasic(title.replace("&", "&&"))
+    layout = QVBoxLayout(box)
+    layout.setContentsMargins(6, 6, 6, 6)
+    layout.addWidget(content)
+    box.setCollapsed(collapsed)
+    return box
+
+
+class Notice(QFrame):
+    """A tinted strip with a warning and, if there is a way out, a button. Hidden while empty."""
+
+    def __init__(self, action: str = "") -> None:
+        super().__init__()
+        # A see-through tint suits light and dark themes alike.
+        self.setStyleSheet(
+            "Notice { background: rgba(230, 159, 0, 48); border-radius: 3px; }"
+            "QLabel { background: transparent; }"
+        )
+        self.label = text_label()
+        self.button = QPushButton(action)
+        self.more = link_button("")
+        self._texts: Sequence[str] = ()
+        self.more.clicked.connect(lambda: show_text(self.window(), "\n\n".join(self._texts)))
+        words = QVBoxLayout()
+        words.setSpacing(0)
+        words.addWidget(self.label)
+        words.addWidget(self.more, 0, Qt.AlignmentFlag.AlignLeft)
+        icon = QLabel()
+        icon.setPixmap(theme_icon("mIconWarning").pixmap(16, 16))
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(6, 4, 6, 4)
+        layout.addWidget(icon, 0, Qt.AlignmentFlag.AlignTop)
+        layout.addLayout(words, 1)
+        layout.addWidget(self.button)
+        self.button.setVisible(bool(action))
+        self.hide()
+
+    def say(self, text: str) -> None:
+        self.label.setText(without_flags(text))
+        self.more.hide()
+        self.setVisible(bool(text))
+
+    def say_some(self, texts: Sequence[str], shown: int = 2) -> None:
+        """The first few, and a link to all of them."""
+        self._texts = texts
+        self.say("\n".join(texts[:shown]))
+        self.more.setText(tr("and {} more").format(len(texts) - shown))
+        self.more.setVisible(len(texts) > shown)
+
+
+class Notes(QWidget):
+    """A result's first finding, and a link that unfolds the others."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._notes: list[str] = []
+        self.label, self.more = text_label(), link_button("")
+        self.label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.more.setCheckable(True)
+        self.more.clicked.connect(lambda: self.show_notes(self._notes))
+        layout = column(self)
+        layout.setSpacing(0)
+        layout.addWidget(self.label)
+        layout.addWidget(self.more, 0, Qt.AlignmentFlag.AlignLeft)
+
+    def show_notes(self, notes: Sequence[str]) -> None:
+        self._notes, unfolded = list(map(without_flags, notes)), self.more.isChecked()
+        self.label.setText("\n\n".join(self._notes if unfolded else self._notes[:1]))
+        self.more.setText(tr("Less") if unfolded else tr("More about this result"))
+        self.more.setVisible(len(notes) > 1)
+        self.setVisible(bool(notes))
+
+    def text(self) -> str:
+        return "\n".join(self._notes)
