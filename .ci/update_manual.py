@@ -13,8 +13,8 @@ from pathlib import Path
 
 from loggerplan.plugin.cli.arguments import describe, form_of
 from loggerplan.plugin.contract.commands import ALL
-from loggerplan.plugin.contract.settings.declare import flag_of
-from loggerplan.plugin.contract.study import SETTINGS, Study
+from loggerplan.plugin.contract.settings.declare import flag_of, name_of
+from loggerplan.plugin.contract.study import SETTINGS, TOPICS, Study
 
 ROOT = Path(__file__).resolve().parents[1]
 DOCS = ROOT / "docs"
@@ -28,19 +28,19 @@ underscores: `--delta-d` is `delta_d`. A flag that takes no value also has a for
 
 def settings_page() -> str:
     defaults, lines = Study(), [_OPENING]
-    for area in reversed(Study.__bases__[:-1]):
+    for area in TOPICS.values():
         lines += [
-            f"## {area.__name__.replace('Settings', ' settings')}",
+            f"## {str(sys.modules[area.__module__].__doc__).rstrip('.')}",
             "",
             "| Flag | Commands | Meaning |",
             "| --- | --- | --- |",
         ]
-        for name in (field.name for field in fields(area)):
+        for name in (name_of(field.name) for field in fields(area)):
             setting = SETTINGS[name]
             value = ", ".join(f"`{choice}`" for choice in setting.choices)
             usage = f"{flag_of(name)} {'' if value else form_of(setting).get('metavar', '')}"
             commands = "all" if setting.commands == ALL else ", ".join(setting.commands)
-            meaning = describe(setting, getattr(defaults, name)) + (value and f" One of {value}.")
+            meaning = describe(setting, defaults[name]) + (value and f" One of {value}.")
             cells = (f"`{usage.strip()}`", commands, meaning)
             lines.append("| " + " | ".join(cell.replace("|", "\\|") for cell in cells) + " |")
         lines.append("")

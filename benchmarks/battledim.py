@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 from math import pi, sqrt
 
 import numpy as np
@@ -37,19 +36,21 @@ def competition_distances_m(
     model = wntr.network.WaterNetworkModel(study.model)
     for pipe in holes:
         wntr.morph.split_pipe(model, pipe, f"{pipe}-b", f"{pipe}-leak", return_copy=False)
-    job = session.job(replace(study, leak_min=_FLOWS_LPS[0], leak_max=_FLOWS_LPS[1]))
+    job = session.job(study.changed(leak_min=_FLOWS_LPS[0], leak_max=_FLOWS_LPS[1]))
     real, locator = Session().job(study, model=model), Scorer(job).locator
     same = real.network.junctions_named(job.network.node_ids[: job.network.junction_count], "Site")
     leaks = real.network.junctions_named([f"{pipe}-leak" for pipe in holes], "Leak")
-    metres, rng = pipe_distances(real, leaks, same), np.random.default_rng(study.seed)
+    metres, rng = pipe_distances(real, leaks, same), np.random.default_rng(study.general.seed)
     points = Watch(real).points
     distances = np.zeros((len(layouts), len(holes)))
     for row, diameter_m in enumerate(holes.values()):
         emitter = 1000 * _DISCHARGE_COEFFICIENT * pi * diameter_m**2 / 4 * sqrt(2 * 9.81)
-        plan = TrialPlan(leaks[[row]], same, (emitter, emitter), True, study.demand_error, row)
+        plan = TrialPlan(
+            leaks[[row]], same, (emitter, emitter), True, study.accuracy.demand_error, row
+        )
         clean = run_trials(real.network, points, plan, real.runner).change_m
         readings = np.tile(clean, (1, _NOISE_DRAWS, 1))
-        readings += rng.normal(0, study.logger_noise, readings.shape)
+        readings += rng.normal(0, study.accuracy.logger_noise, readings.shape)
         for column, nodes in enumerate(layouts):
             sites = job.network.junctions_named(nodes, "Layout")
             distances[column, row] = metres[

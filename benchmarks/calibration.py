@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -41,7 +40,7 @@ def run() -> Iterator[Finding]:
     study = kapelan_sized_study()
     with threadpool_limits(1):
         for criterion in ("prediction", "d"):
-            yield from _race(make_plan(Session().job(replace(study, criterion=criterion))))
+            yield from _race(make_plan(Session().job(study.changed(criterion=criterion))))
     for name in ("ky4.inp", "Net6.inp"):
         for label, flags in (("defaults", []), ("field test", ["--preset", "field-test"])):
             whole = run_command(["design", network_file(name), "--json", *flags])
@@ -59,7 +58,7 @@ def kapelan_sized_study() -> loggerplan.Study:
         "pipe_groups": _by_diameter_and_side(job.network),
         "demand_factors": [0.6, 1, 1.4],
     }
-    return replace(job.study, loggers=_COUNTS, **settings)
+    return job.study.changed(loggers=_COUNTS, **settings)
 
 
 def _by_diameter_and_side(network: Network) -> dict[str, str]:

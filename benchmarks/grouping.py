@@ -26,7 +26,11 @@ _METERS = 14
 _UNSEEN_SEEDS = range(101, 105)  # the command's own trial has the seed 0
 _RANDOM_LAYOUTS = 3
 _DEFAULTS = loggerplan.Study()
-_TUNING = _DEFAULTS.grouping_population, _DEFAULTS.grouping_patience, _DEFAULTS.seed
+_TUNING = (
+    _DEFAULTS.grouping.grouping_population,
+    _DEFAULTS.grouping.grouping_patience,
+    _DEFAULTS.general.seed,
+)
 
 
 def run() -> Iterator[Finding]:
@@ -45,7 +49,7 @@ def _case(model: Path, meters: str | list[str]) -> Case:
 
 
 def _trial(case: Case, seed: int) -> Trial:
-    noise = _DEFAULTS.demand_scatter, _DEFAULTS.meter_noise
+    noise = _DEFAULTS.grouping.demand_scatter, _DEFAULTS.grouping.meter_noise
     return make_trial(case.metering, *noise, seed, Runner())
 
 

@@ -131,8 +131,8 @@ def _noticing(model: Path, sensors: Path) -> Iterator[Finding]:
 
 def _locating(model: Path, sensors: Path, read: str, **when: Any) -> Iterator[Finding]:
     session, study = Session(), loggerplan.Study("place", str(model), method="locate", **when)
-    result, seconds = timed(lambda: session.run(replace(study, loggers="33")))
-    scoring = replace(study, command="score")
+    result, seconds = timed(lambda: session.run(study.changed(loggers="33")))
+    scoring = study.changed(command="score")
     layouts = [
         result.layout().nodes,
         session.run(replace(scoring, nodes=str(sensors))).layout().nodes,

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import argparse
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any, NoReturn
 
 from ... import __version__
@@ -67,7 +66,7 @@ def study_from(arguments: argparse.Namespace) -> Study:
         if name in SETTINGS and value is not None
     }
     if arguments.command == "run":
-        return replace(Study.load(arguments.study), **given)
+        return Study.load(arguments.study).changed(**given)
     model = arguments.model
     if model == EXAMPLE:
         model, given = example_model(), {"crs": EXAMPLE_CRS} | given
@@ -86,7 +85,7 @@ def _add_settings(verb: argparse.ArgumentParser, settings: dict[str, Setting]) -
     defaults = Study()
     for name, setting in settings.items():
         group = advanced if setting.advanced else main
-        help_text = describe(setting, getattr(defaults, name)).replace("%", "%%")
+        help_text = describe(setting, defaults[name]).replace("%", "%%")
         group.add_argument(flag_of(name), dest=name, help=help_text, **form_of(setting))
 
 

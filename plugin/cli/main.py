@@ -99,7 +99,7 @@ def _computed(
 def _refuse_overwriting(arguments: argparse.Namespace, study: Study) -> None:
     inputs = [*study.input_paths(), getattr(arguments, "study", None)]
     saved = getattr(arguments, "save_study", None)
-    for output in filter(None, (study.out, saved)):
+    for output in filter(None, (study.output.out, saved)):
         if any(Path(output).resolve() == Path(path).resolve() for path in filter(None, inputs)):
             raise InputError(f"{output} is one of the study's inputs. Choose another name.")
     if saved:
@@ -107,5 +107,5 @@ def _refuse_overwriting(arguments: argparse.Namespace, study: Study) -> None:
 
 
 def _summary(result: Result) -> str:
-    written = f"\n\nWrote {result.study.out}" if result.study.out else ""
+    written = f"\n\nWrote {result.study.output.out}" if result.study.output.out else ""
     return result_text(result) + written

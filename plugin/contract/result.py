@@ -84,7 +84,7 @@ class Result(_Figures):
 
     def layout(self, pick: int | str | None = None) -> Layout:
         """The layout of a count, or the 'recommended' one. By default, what the study asked for."""
-        pick = pick or self.study.pick
+        pick = pick or self.study.how_many.pick
         if pick is None and len(self.layouts) == 1:
             return self.layouts[0]
         if pick is None and len(self.study.counts) == 1:

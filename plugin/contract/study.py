@@ -4,19 +4,26 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import Any
+from typing import Any, get_type_hints
 
 from .commands import COMMANDS
 from .errors import InputError, did_you_mean
 from .files import check_format, read_json, write_json
-from .settings.declare import PATH_KINDS, Setting, flag_of
+from .settings.accuracy import AccuracySettings
+from .settings.campaign import CampaignSettings
+from .settings.declare import PATH_KINDS, Setting, flag_of, name_of
 from .settings.design import FIELD_TEST_PRESET, DesignSettings
 from .settings.general import GeneralSettings
+from .settings.genetic import GeneticSettings
 from .settings.grouping import GroupingSettings
+from .settings.how_many import HowManySettings
 from .settings.leaks import LEAK_MONITORING_PRESET, LeakSettings
+from .settings.loads import LoadSettings
+from .settings.output import OutputSettings
 from .settings.pack import PackSettings
+from .settings.parameters import ParameterSettings
 from .settings.placement import PlacementSettings
 from .settings.sites import SiteSettings
 from .settings.uncertainty import UncertaintySettings
@@ -33,73 +40,91 @@ PRESETS = {
 }
 
 
-@dataclass
-class _Subject:
-    command: str = "place"
-    model: str = ""
+@dataclass(init=False)
+class Study:
+    """A command, a model and the settings by topic, in metres and L/s.
 
-
-@dataclass
-class Study(
-    PackSettings,
-    GroupingSettings,
-    UncertaintySettings,
-    DesignSettings,
-    LeakSettings,
-    ZoneSettings,
-    SiteSettings,
-    PlacementSettings,
-    GeneralSettings,
-    _Subject,
-):
-    """A command, a model and the settings, in metres and L/s.
-
+    Outside the code a setting goes by its name alone: `Study(loggers=6)`, `study["loggers"]`.
     A command ignores the settings of the others, so one Study can serve several.
     """
 
-    def __post_init__(self) -> None:
-        if not isinstance(self.command, str) or self.command not in COMMANDS:
-            raise InputError(f"There is no command {self.command}. Use {', '.join(COMMANDS)}.")
-        if not isinstance(self.model, (str, os.PathLike)):
+    command: str
+    model: str
+    general: GeneralSettings
+    how_many: HowManySettings
+    output: OutputSettings
+    accuracy: AccuracySettings
+    sites: SiteSettings
+    zones: ZoneSettings
+    placement: PlacementSettings
+    leaks: LeakSettings
+    parameters: ParameterSettings
+    loads: LoadSettings
+    design: DesignSettings
+    genetic: GeneticSettings
+    uncertainty: UncertaintySettings
+    grouping: GroupingSettings
+    pack: PackSettings
+    campaign: CampaignSettings
+
+    def __init__(self, command: str = "place", model: Any = "", **settings: Any) -> None:
+        if not isinstance(command, str) or command not in COMMANDS:
+            raise InputError(f"There is no command {command}. Use {', '.join(COMMANDS)}.")
+        if not isinstance(model, (str, os.PathLike)):
             raise InputError("The study's model must be the path of an EPANET file.")
-        self.model = os.fspath(self.model)
-        for name, declared in SETTINGS.items():
-            if (value := getattr(self, name)) is not None:
-                setattr(self, name, declared.clean(name, value))
+        self.command, self.model = command, os.fspath(model)
+        by_topic: dict[str, dict[str, Any]] = {topic: {} for topic in TOPICS}
+        for given, value in settings.items():
+            if (name := name_of(given)) not in SETTINGS:
+                raise InputError(f"There is no setting {name}.{did_you_mean(name, SETTINGS)}")
+            if value is not None:
+                topic, field = _PLACES[name]
+                by_topic[topic][field.name] = SETTINGS[name].clean(name, value)
+        for topic, values in by_topic.items():
+            setattr(self, topic, TOPICS[topic](**values))
+
+    def __getitem__(self, name: str) -> Any:
+        topic, field = _PLACES[name]
+        return getattr(getattr(self, topic), field.name)
+
+    def settings(self) -> dict[str, Any]:
+        return {name: self[name] for name in SETTINGS}
+
+    def changed(self, **changes: Any) -> Study:
+        """A copy with another command, model or settings. None stands for the default."""
+        return Study(**{"command": self.command, "model": self.model} | self.settings() | changes)
 
     @classmethod
     def build(cls, command: str, model: Any, settings: Mapping[str, Any]) -> Study:
         """A study from settings by name, over their preset's. None stands for the default."""
         given = {name: value for name, value in settings.items() if value is not None}
-        for name in given.keys() - SETTINGS.keys():
-            raise InputError(f"There is no setting {name}.{did_you_mean(name, SETTINGS)}")
         if "preset" in given:
             own_command, preset = PRESETS[SETTINGS["preset"].clean("preset", given["preset"])]
             given = {**preset, **given}
             command = own_command if command in ("place", "design") else command
-        return cls(command=command, model=model, **given)
+        return cls(command, model, **given)
 
     def check_complete(self) -> None:
         for name in COMMANDS[self.command].required:
-            if getattr(self, name) is None:
+            if self[name] is None:
                 label = SETTINGS[name].label.lower()
                 raise InputError(f"{self.command} needs the {label} ({flag_of(name)}).")
 
     @property
     def at_s(self) -> int | None:
-        return None if self.at is None else parse_time(self.at)
+        return None if self.general.at is None else parse_time(self.general.at)
 
     @property
     def counts(self) -> range:
         """The counts of new loggers that the user would accept."""
-        ends = (self.loggers or DEFAULT_COUNTS).split("-")
+        ends = (self.how_many.loggers or DEFAULT_COUNTS).split("-")
         return range(int(ends[0]), int(ends[-1]) + 1)
 
     def units(self, model_units: Units) -> Units:
         return Units(
-            self.pressure_unit or model_units.pressure,
-            self.flow_unit or model_units.flow,
-            self.length_unit or model_units.length,
+            self.output.pressure_unit or model_units.pressure,
+            self.output.flow_unit or model_units.flow,
+            self.output.length_unit or model_units.length,
         )
 
     def input_paths(self) -> list[str]:
@@ -107,13 +132,12 @@ class Study(
         return [path for name, path in self._paths().items() if name not in OUTPUTS]
 
     def _paths(self) -> dict[str, str]:
-        names = ["model", *(name for name, s in SETTINGS.items() if s.kind in PATH_KINDS)]
-        values = {name: getattr(self, name) for name in names}
+        names = [name for name, declared in SETTINGS.items() if declared.kind in PATH_KINDS]
+        values = {"model": self.model} | {name: self[name] for name in names}
         return {name: value for name, value in values.items() if value and isinstance(value, str)}
 
     def with_paths(self, change: Callable[[str], str]) -> Study:
-        changed: dict[str, Any] = {name: change(path) for name, path in self._paths().items()}
-        return replace(self, **changed)
+        return self.changed(**{name: change(path) for name, path in self._paths().items()})
 
     def relative_to(self, folder: Path) -> Study:
         """With paths that still hold when `folder` and its neighbours are moved together."""
@@ -124,8 +148,7 @@ class Study(
 
     def to_dict(self) -> dict[str, Any]:
         head = {"format": "loggerplan-study", "version": STUDY_VERSION}
-        settings = {name: getattr(self, name) for name in SETTINGS}
-        return {**head, "command": self.command, "model": self.model, **settings}
+        return {**head, "command": self.command, "model": self.model, **self.settings()}
 
     @classmethod
     def from_dict(cls, content: Mapping[str, Any]) -> Study:
@@ -148,14 +171,22 @@ class Study(
             raise InputError(f"{path}: {error}") from error
 
 
+TOPICS = {name: kind for name, kind in get_type_hints(Study).items() if kind is not str}
+_PLACES = {
+    name_of(field.name): (topic, field) for topic, kind in TOPICS.items() for field in fields(kind)
+}
 SETTINGS: dict[str, Setting] = {
-    field.name: field.metadata["setting"] for field in fields(Study) if field.metadata
+    name: field.metadata["setting"] for name, (_, field) in _PLACES.items()
 }
 OUTPUTS = tuple(name for name, declared in SETTINGS.items() if declared.kind.name == "OUTPUT")
 
 
 def settings_of(command: str) -> dict[str, Setting]:
     return {name: declared for name, declared in SETTINGS.items() if command in declared.commands}
+
+
+def settings_about(*topics: str) -> list[str]:
+    return [name for name, (topic, _) in _PLACES.items() if topic in topics]
 
 
 def _relative(path: str, folder: Path) -> str:

@@ -27,7 +27,7 @@ def test_no_two_areas_declare_the_same_setting():
     ],
 )
 def test_a_setting_has_one_stored_form(given, stored):
-    assert getattr(Study.build("place", "a.inp", given), *given) == stored
+    assert Study.build("place", "a.inp", given)[next(iter(given))] == stored
 
 
 def test_a_setting_overrides_its_presets():

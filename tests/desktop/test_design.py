@@ -65,7 +65,7 @@ def test_from_pipe_records_and_clicks_to_a_design(user, desktop):
 
     result = user.run()
     assert [each["name"] for each in result["parameters"]] == ["AC", "CI", "DI", "PE", "PVC"]
-    assert result.study.existing_meters == ["P441"]
+    assert result.study.design.existing_meters == ["P441"]
     assert user.drawn("flow_tests") == ["J223"]
     assert result["recommended_by"] == "budget"
     assert result.layout().cost <= 5000

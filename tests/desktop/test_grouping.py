@@ -70,11 +70,11 @@ def test_groups_are_mapped_charted_estimated_and_handed_over(user, desktop, town
 
     user.click(user.panel("UseGroupsPanel").place_button)
     assert session.purpose.command == "place"
-    assert session.study().demand_groups == {n: str(g) for n, g in result.groups.items()}
+    assert session.study().parameters.demand_groups == {n: str(g) for n, g in result.groups.items()}
     desktop.click(user.dock.undo_action)
     user.click(user.panel("UseGroupsPanel").design_button)
     assert session.purpose.command == "design"
-    assert len(session.study().demand_groups) == len(result.groups)
+    assert len(session.study().parameters.demand_groups) == len(result.groups)
 
     user.choose_purpose("meters")
     fields, table = user.panel("MeterReadingsPanel").form.fields, tmp_path / "demands.csv"

@@ -52,7 +52,7 @@ def test_a_proven_layout_within_a_budget_and_then_in_phases(user, desktop):
     user.click(user.panel("LeakConstraintsPanel").clear_button)
     enter(user, "PhasesPanel", phases="2 1 3")
     result = user.run()
-    assert list(proof.phase_buttons) == [2, 3, 6] and result.study.budget is None
+    assert list(proof.phase_buttons) == [2, 3, 6] and result.study.how_many.budget is None
     everything = user.drawn("loggers")
     user.click(proof.phase_buttons[3])
     assert len(everything) == 6 and user.drawn("loggers") == everything[:3]

@@ -137,7 +137,7 @@ def test_a_clicked_prv_splits_the_town_and_one_part_gets_the_loggers(user, deskt
     assert user.drawn("scope") and not user.drawn("parts")
     user.click(user.panel("SplitPanel").editor.clear_button)
     user.wait_for_worker()
-    assert user.session.study().part is None and not user.drawn("scope")
+    assert user.session.study().zones.part is None and not user.drawn("scope")
 
 
 def test_a_valve_that_does_not_separate_offers_the_rest_of_the_cut(user, desktop, write_model):
@@ -193,7 +193,7 @@ def test_dmas_come_from_clicks_or_polygons_and_balance_with_metered_flows(
 
     panel = user.panel("DmaPanel")
     user.click(panel.meters.clear_button)
-    assert session.study().dma is None
+    assert session.study().zones.dma is None
 
     def open_polygons(dialog):
         desktop.choose_file(town.with_name("dmas.geojson"))

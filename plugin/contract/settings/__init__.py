@@ -1,4 +1,4 @@
-"""Every setting, declared once. Flags, Processing parameters and forms come from these.
+"""Every setting, declared once, in the topic that it is about.
 
-The classes here only lend their fields to Study, so no time is spent on making their methods.
+Flags, keywords, Processing parameters and forms all come from these declarations.
 """

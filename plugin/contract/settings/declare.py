@@ -97,6 +97,11 @@ def setting(default: Any, kind: Kind, label: str, help: str, **details: Any) -> 
     return field(default=default, metadata=metadata)
 
 
+def name_of(keyword: str) -> str:
+    """A name that Python reserves is written with a last underscore there: `from_`."""
+    return keyword.rstrip("_")
+
+
 def flag_of(name: str) -> str:
     return "--" + name.replace("_", "-")
 

@@ -13,7 +13,7 @@ _GROUP = ("group",)
 _GENETIC = {"grouping_search": ("border", "paper")}
 
 
-@dataclass(init=False, repr=False, eq=False)
+@dataclass(frozen=True)
 class GroupingSettings:
     meters: str | list[str] | None = setting(
         None,
@@ -115,14 +115,6 @@ class GroupingSettings:
         "Allow groups too small to observe",
         "Minimise the sum of the groups' errors and nothing else, as the paper does. That tends "
         "to give one large group and many tiny ones.",
-        commands=_GROUP,
-    )
-    readings: str | None = setting(
-        None,
-        Kind.FILE,
-        "Real meter readings",
-        "Estimate each group's demand from these: a table with a time column and a column for "
-        "each meter. Columns for tank levels are used too.",
         commands=_GROUP,
     )
     demand_drift: float = setting(

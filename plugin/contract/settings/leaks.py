@@ -15,7 +15,7 @@ _SPREADING: dict[str, Any] = {"commands": ("place", "pack"), "when": _FOR_LEAKS}
 _PLACING: dict[str, Any] = {"commands": ("place",), "when": _FOR_LEAKS}
 
 
-@dataclass(init=False, repr=False, eq=False)
+@dataclass(frozen=True)
 class LeakSettings:
     leak_kind: str = setting(
         "flow",
@@ -46,17 +46,6 @@ class LeakSettings:
         Kind.FLAG,
         "Allow for wandering pressure",
         "A leak must also stand out from what the error in demands does to each site's pressure.",
-        **_SCORING,
-    )
-    demand_error: float = setting(
-        0.1,
-        Kind.NUMBER,
-        "Error in each demand",
-        "The standard deviation of each junction's demand, as a share of it. It makes pressures "
-        "wander, and leaks harder to locate.",
-        quantity="share",
-        minimum=0,
-        maximum=1,
         **_SCORING,
     )
     weigh_by: str = setting(
@@ -109,26 +98,6 @@ class LeakSettings:
         maximum=10_000,
         **_SCORING,
     )
-    logger_noise: float = setting(
-        0.02,
-        Kind.NUMBER,
-        "Logger noise (σ)",
-        "The standard deviation of a reading, when a leak is being located.",
-        quantity="pressure",
-        minimum=0.0001,
-        maximum=100,
-        **_SCORING,
-    )
-    inlet_meter_error: float = setting(
-        0.02,
-        Kind.NUMBER,
-        "Error of a DMA's meters",
-        "As a share of the flow through each. Leak monitoring compares the loggers with them.",
-        quantity="share",
-        minimum=0,
-        maximum=1,
-        **_SCORING,
-    )
     target_share: float | None = setting(
         None,
         Kind.NUMBER,
@@ -146,15 +115,6 @@ class LeakSettings:
         "Cost at each site",
         "A table with the columns node and cost. Other sites take the cost of a logger.",
         **_SCORING,
-    )
-    budget: float | None = setting(
-        None,
-        Kind.NUMBER,
-        "Budget",
-        "The most that the new loggers may cost. It needs the cost of a logger, or of each site.",
-        commands=("place", "design"),
-        above=0,
-        when=_FOR_LEAKS,
     )
     min_spacing: float | None = setting(
         None,

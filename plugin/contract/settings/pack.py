@@ -14,7 +14,7 @@ LAYER_PREFIX = "loggerplan_"  # in a GeoPackage, so that we never replace a laye
 _pack = partial(setting, commands=("pack",))
 
 
-@dataclass(init=False, repr=False, eq=False)
+@dataclass(frozen=True)
 class PackSettings:
     pack_folder: str | None = _pack(
         None,
@@ -80,13 +80,4 @@ class PackSettings:
         Kind.FLAG,
         "Leave out the case for the order",
         "The page that compares budgets takes most of the time on a large network.",
-    )
-    field_status: str | None = setting(
-        None,
-        Kind.FILE,
-        "Status from the field",
-        "A field pack's GeoPackage or spreadsheet, as the crew filled it in. Installed loggers "
-        "count as existing, sites that were not accessible as forbidden, and the count defaults "
-        "to the loggers that are left.",
-        commands=("place", "score", "design", "pack"),
     )

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from .declare import Kind, setting
 
 
-@dataclass(init=False, repr=False, eq=False)
+@dataclass(frozen=True)
 class PlacementSettings:
     method: str = setting(
         "svd",
@@ -40,15 +40,6 @@ class PlacementSettings:
         above=0,
         maximum=1,
     )
-    working_points: int = setting(
-        96,
-        Kind.INTEGER,
-        "Working points (k)",
-        "How many moments of the first day to study. 1 uses the reference time alone.",
-        commands=("place", "score", "pack"),
-        minimum=1,
-        maximum=1440,
-    )
     merge_distance: float | None = setting(
         None,
         Kind.NUMBER,
@@ -59,22 +50,6 @@ class PlacementSettings:
         quantity="length",
         minimum=0,
         when={"method": ("svd",)},
-    )
-    cost: float | None = setting(
-        None,
-        Kind.NUMBER,
-        "Cost of a logger (C)",
-        "With a weight, recommends the count past which a logger is not worth its cost.",
-        commands=("place", "score", "design", "pack"),
-        above=0,
-    )
-    weight: float | None = setting(
-        None,
-        Kind.NUMBER,
-        "Worth of a metre of mean Δp (W)",
-        "What a gain of one metre in mean Δp is worth, in the cost's currency.",
-        commands=("place",),
-        above=0,
     )
     exact: bool = setting(
         False,

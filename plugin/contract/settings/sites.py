@@ -14,7 +14,7 @@ ADDRESS_FIELDS = "address addr street location direccion adreca adresse"
 ELEVATION_FIELDS = "survey elevation elev ele ground altitude cota z"
 
 
-@dataclass(init=False, repr=False, eq=False)
+@dataclass(frozen=True)
 class SiteSettings:
     candidates: str | list[str] | None = setting(
         None,

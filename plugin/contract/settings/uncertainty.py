@@ -13,7 +13,7 @@ _DESIGN = ("design",)
 _SURROGATE = {"search": ("moga-ann",)}
 
 
-@dataclass(init=False, repr=False, eq=False)
+@dataclass(frozen=True)
 class UncertaintySettings:
     uncertain: bool = setting(
         False,

@@ -13,7 +13,7 @@ _METERING = (*_SPLITTING, "dmas")
 NAME_FIELDS = "dma name zone sector district label code id"  # the likeliest first
 
 
-@dataclass(init=False, repr=False, eq=False)
+@dataclass(frozen=True)
 class ZoneSettings:
     split: list[str] = setting(
         [],

@@ -47,7 +47,7 @@ def points_of(
 
     A result with no layout gives its sites, or else every junction of `network`.
     """
-    crs = None if result.schematic else result.study.crs
+    crs = None if result.schematic else result.study.output.crs
     if not result.layouts:
         found = [Points("sites", _site_rows(result, result.sites or _junctions(network)), crs)]
     else:

@@ -58,10 +58,10 @@ def check_target(path: str | os.PathLike[str], study: Study) -> list[str]:
     check_writable(path)
     if extension == ".gpkg" and _has_content(path) and not _is_database(path):
         raise InputError(f"{path} exists, and is not a GeoPackage. Choose another name.")
-    if study.crs:
+    if study.output.crs:
         from .coordinates import crs_named
 
-        crs_named(study.crs)
+        crs_named(study.output.crs)
     elif extension in FORMATS and FORMATS[extension].needs_crs:
         raise _needs_crs(path, "give the CRS of the model's coordinates (--crs)")
     elif extension in (".shp", ".gpkg", ".geojson"):

@@ -32,8 +32,8 @@ def find_delta_d(
 ) -> float:
     """The study's Δd, or else the smallest that shows. Its responses at `sites` are then cached."""
     study, network, point = job.study, job.network, job.reference
-    if study.delta_d:
-        return study.delta_d
+    if study.placement.delta_d:
+        return study.placement.delta_d
     sources = tried_junctions(job)[0] if tried is None else tried
     unwatched = Runner(runner.executor)
 
@@ -49,7 +49,7 @@ def find_delta_d(
         slopes = runner.stretch(0, 0.15).map(_slopes, tasks, "Finding the smallest flow to notice")
         return smallest_delta_d(np.concatenate([*slopes]), *criteria, try_some, try_all)
 
-    criteria = study.logger_accuracy, study.delta_d_share
+    criteria = study.accuracy.logger_accuracy, study.placement.delta_d_share
     return job.remember(("delta d", point.time_s, sources, criteria), search, lasting=True)
 
 

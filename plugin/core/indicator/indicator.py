@@ -48,7 +48,7 @@ class Indicator:
 
     def layout(self, loggers: IndexArray, bound: float | None = None, **figures: Any) -> Layout:
         """`figures` are further JSON keys."""
-        job, accuracy = self._job, self._job.study.logger_accuracy
+        job, accuracy = self._job, self._job.study.accuracy.logger_accuracy
         seen = largest_response(self.seen(loggers))
         scores = {
             "mean_dp_m": float(seen.mean()),
@@ -83,7 +83,7 @@ class Indicator:
 
     def best_map(self) -> MapView:
         title = "Seen by loggers everywhere (Δp_meas*)"
-        return self._map("dp_star", title, self.best_m, self._job.study.logger_accuracy)
+        return self._map("dp_star", title, self.best_m, self._job.study.accuracy.logger_accuracy)
 
     def note(self) -> str:
         show, study = self._job.units.show, self._job.study
@@ -91,7 +91,7 @@ class Indicator:
             f"Scores are for an extra {show(self.delta_d_lps, 'flow')} (Δd) at one junction at "
             f"{format_time(self._job.reference.time_s)}. Loggers everywhere would notice it at "
             f"{show(self._best_share(), 'share')} of junctions, "
-            f"as a change above {show(study.logger_accuracy, 'pressure')}."
+            f"as a change above {show(study.accuracy.logger_accuracy, 'pressure')}."
         )
 
     def _map(self, key: str, title: str, values: FloatArray, threshold: float | None) -> MapView:
@@ -100,7 +100,7 @@ class Indicator:
         return self._job.node_map(key, title, self.sources, values, **how)
 
     def _best_share(self) -> float:
-        return float((self.best_m > self._job.study.logger_accuracy).mean())
+        return float((self.best_m > self._job.study.accuracy.logger_accuracy).mean())
 
     def _warn(self) -> None:
         job, show = self._job, self._job.units.show
@@ -116,8 +116,8 @@ class Indicator:
                 f"or does not solve: {some_of(unstable)}."
             )
         if (
-            not job.study.delta_d
-            and self._best_share() < job.study.delta_d_share - 1e-9
+            not job.study.placement.delta_d
+            and self._best_share() < job.study.placement.delta_d_share - 1e-9
             and (self.delta_d_lps == LARGEST_LPS)
         ):
             job.warn(

@@ -11,7 +11,7 @@ from .indicator import Indicator
 
 
 def check_cost_rule(job: Job) -> None:
-    if (job.study.cost is None) != (job.study.weight is None):
+    if (job.study.how_many.cost is None) != (job.study.how_many.weight is None):
         raise InputError(
             "To weigh a logger's worth against its cost, give both the cost (--cost) and the "
             "worth of a metre of mean Δp (--weight)."
@@ -39,9 +39,12 @@ def _recommend(job: Job, layouts: list[Layout], objective: str) -> tuple[int, st
     if len(study.counts) > 1:
         layouts = [each for each in layouts if each.count >= study.counts[0]] or layouts
     counts = [layout.count for layout in layouts]
-    if study.cost and study.weight:
+    if study.how_many.cost and study.how_many.weight:
         means = [layout.capped_mean_dp_m for layout in layouts]
-        count, rule = worth_its_cost(counts, means, study.cost, study.weight), "cost"
+        count, rule = (
+            worth_its_cost(counts, means, study.how_many.cost, study.how_many.weight),
+            "cost",
+        )
         why = "one more would be worth less than it costs"
     else:
         count, rule = knee(counts, [layout[objective] for layout in layouts]), "knee"

@@ -14,11 +14,13 @@ _KINDS_OF_LEAK = (
     *("weigh_by", "junction_weights", "pipe_weights", "site_costs"),
 )
 _DEFAULTS = Study()
-UNCONSTRAINED = {name: getattr(_DEFAULTS, name) for name in _CONSTRAINTS}
+UNCONSTRAINED = {name: _DEFAULTS[name] for name in _CONSTRAINTS}
 
 
 def wants_leak_scores(study: Study) -> bool:
-    return study.method in LEAK_METHODS or bool(_given(study, (*_KINDS_OF_LEAK, "survive_failure")))
+    return study.placement.method in LEAK_METHODS or bool(
+        _given(study, (*_KINDS_OF_LEAK, "survive_failure"))
+    )
 
 
 def refuse_leak_settings(job: Job) -> None:
@@ -28,14 +30,10 @@ def refuse_leak_settings(job: Job) -> None:
             f"The svd method cannot honour {some_of(constraints, 6)}. "
             "Choose --method coverage, mean or locate, or leave that out."
         )
-    if not job.study.all_purposes and (unused := _given(job.study, _KINDS_OF_LEAK)):
+    if not job.study.leaks.all_purposes and (unused := _given(job.study, _KINDS_OF_LEAK)):
         job.warn(f"The svd method does not use {some_of(unused, 8)}; the leak methods do.")
 
 
 def _given(study: Study, names: tuple[str, ...]) -> list[str]:
     """The flags of those settings that are neither empty nor at their default."""
-    return [
-        flag_of(name)
-        for name in names
-        if getattr(study, name) and getattr(study, name) != getattr(_DEFAULTS, name)
-    ]
+    return [flag_of(name) for name in names if study[name] and study[name] != _DEFAULTS[name]]

@@ -35,10 +35,10 @@ def tried_junctions(
 ) -> tuple[IndexArray, Sample | None]:
     """The junctions at which to try a flow: every usable one, or in a large network a sample."""
     usable = np.flatnonzero(job.usable)
-    if len(usable) <= SAMPLE_ABOVE or exact or job.study.exact:
+    if len(usable) <= SAMPLE_ABOVE or exact or job.study.placement.exact:
         return usable, None
     order = depth_first(job.network)
-    seed = job.study.seed if seed is None else seed
+    seed = job.study.general.seed if seed is None else seed
     sample = stratified_sample(order[np.isin(order, usable)], SAMPLE_SIZE, seed)
     return sample.junctions, sample
 

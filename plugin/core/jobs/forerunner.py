@@ -82,4 +82,4 @@ def _model(study: Study) -> Network:
 def _day(study: Study, model: Network) -> Generator[Simulation, None, None]:
     from ..hydraulics.conditions import first_day, unfold
 
-    return unfold(model, first_day(study.working_points))
+    return unfold(model, first_day(study.general.working_points))

@@ -50,12 +50,12 @@ class Job:
         self.units = study.units(model.units)
         self._cache = cache
         self._warnings = [*self.network.warnings, *setup.warnings]
-        self.simulator = Simulator(self.network, cache, study.working_points)
+        self.simulator = Simulator(self.network, cache, study.general.working_points)
 
     def variant(self, **settings: Any) -> Job:
         """The same working copy under other settings, with its own warnings, and unwatched."""
         runner = replace(self.runner, monitor=replace(self.monitor, on_partial=None))
-        return Job(replace(self.study, **settings), self.model, self.setup, self._cache, runner)
+        return Job(self.study.changed(**settings), self.model, self.setup, self._cache, runner)
 
     def warn(self, message: str) -> None:
         self._warnings.append(message)
@@ -133,7 +133,7 @@ class Job:
         """The study's counts of new loggers, checked against the sites that could take them."""
         counts, pinned = self.study.counts, len(self.setup.pinned)
         available = len(self.candidates) + pinned
-        if self.study.loggers is None and available:
+        if self.study.how_many.loggers is None and available:
             counts = range(1, min(max(counts[-1], pinned), available) + 1)
         if counts[-1] > available:
             dropped = len(self.setup.candidates) - len(self.candidates)
@@ -235,7 +235,7 @@ class Job:
             return np.fmin.reduce(pressures), np.fmax.reduce(pressures)
 
         try:
-            return self.remember(("pressure range", self.study.working_points), extremes)
+            return self.remember(("pressure range", self.study.general.working_points), extremes)
         except SolveError as error:
             self.warn(f"Pressure ranges are for the reference time only. {error}")
             return self.reference.pressure_m, self.reference.pressure_m

@@ -20,7 +20,7 @@ def find_backups(
     job: Job, loggers: IndexArray, free: IndexArray, measure: Measure, score: float
 ) -> dict[int, list[Backup]]:
     """The best first. No site of `free` backs up two loggers, as both might need it."""
-    wanted = job.study.backups
+    wanted = job.study.pack.backups
     found: dict[int, list[Backup]] = {logger: [] for logger in loggers.tolist()}
     if not wanted:
         return found
@@ -55,11 +55,11 @@ def _near(
     allowed = np.isfinite(distance_m) & (distance_m >= _SAME_SPOT_M)
     if dma is not None:
         allowed &= dma[free] == dma[logger]
-    if study.min_spacing:
-        allowed &= (to_others_m >= study.min_spacing).all(axis=0)
+    if study.leaks.min_spacing:
+        allowed &= (to_others_m >= study.leaks.min_spacing).all(axis=0)
     order = np.flatnonzero(allowed)[np.argsort(distance_m[allowed], kind="stable")]
-    within = int((distance_m[order] <= (study.backup_distance or _NEAR_M)).sum())
-    return order[: within if study.backup_distance else max(within, 2 * study.backups)]
+    within = int((distance_m[order] <= (study.pack.backup_distance or _NEAR_M)).sum())
+    return order[: within if study.pack.backup_distance else max(within, 2 * study.pack.backups)]
 
 
 def _deal(options: dict[int, list[Backup]], found: dict[int, list[Backup]], rounds: int) -> None:

@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 from copy import copy
-from dataclasses import fields
 from math import ceil
 from typing import Any
 
 import numpy as np
 
 from ...contract.errors import InputError
-from ...contract.settings.leaks import LeakSettings
-from ...contract.study import Study
+from ...contract.study import Study, settings_about
 from ..jobs.job import Job
 from ..methods.leaks.planning import best_layouts
 from ..methods.leaks.scores import Scorer
@@ -24,16 +22,17 @@ _COUNTS_PER_BUDGET = 4
 _PROOF_SECONDS = 2.0  # the options are for comparison, so nearly the best will do
 # Settings that would ask the other commands for more than a quick layout of a given count.
 _UNWANTED = (
-    *(field.name for field in fields(LeakSettings)),
+    *settings_about("leaks"),
+    *("demand_error", "logger_noise", "inlet_meter_error", "budget"),
     *("method", "nodes", "cost", "weight", "search", "uncertain", "flow_meters"),
     *("own_layout", "own_meters", "target_accuracy", "target_uncertainty"),
 )
 
 
 def check_budgets(study: Study) -> None:
-    if len(study.case_budgets) > _MOST_BUDGETS:
+    if len(study.pack.case_budgets) > _MOST_BUDGETS:
         raise InputError(f"Give at most {_MOST_BUDGETS} budgets to compare (--case-budgets).")
-    if study.case_budgets and not (study.cost or study.site_costs):
+    if study.pack.case_budgets and not (study.how_many.cost or study.leaks.site_costs):
         raise InputError("Budgets to compare (--case-budgets) need the cost of a logger (--cost).")
 
 
@@ -41,7 +40,7 @@ def other_orders(
     job: Job, scorer: Scorer, loggers: IndexArray, measure: Measure
 ) -> list[tuple[str, IndexArray]]:
     """Each with its label: the study's budgets, or else half and half as many again."""
-    if not job.study.case_budgets:
+    if not job.study.pack.case_budgets:
         count = len(loggers)
         counts = [count // 2, count + ceil(count / 2)] if count > 1 else [2, 3]
         return [
@@ -49,7 +48,7 @@ def other_orders(
             for layout in _placed(job, scorer, counts, None)
         ]
     orders = []
-    for budget in sorted(set(job.study.case_budgets)):
+    for budget in sorted(set(job.study.pack.case_budgets)):
         layouts = _placed(job, scorer, _counts_for(job, scorer, budget), budget)
         if layouts := [each for each in layouts if (scorer.cost(each) or 0) <= budget * (1 + 1e-9)]:
             best = measure.losses(measure.score(layouts), 0.0).argmin()
@@ -98,7 +97,7 @@ def _for_calibration(job: Job, purpose: str, counts: list[int]) -> list[IndexArr
         from ..methods.svd.command import run
 
     defaults, command = Study(), "design" if purpose == "roughness" else "place"
-    plain = {name: getattr(defaults, name) for name in _UNWANTED}
+    plain = {name: defaults[name] for name in _UNWANTED}
     result = run(_asking(job, command=command, loggers=f"{counts[0]}-{counts[-1]}", **plain))
     return [job.setup.junctions(layout.nodes, "Layout") for layout in result.layouts]
 

@@ -30,30 +30,30 @@ def run(job: Job) -> Result:
     study = job.study
     loggers, depot = _loggers(job), _depot(job)
     check_budgets(study)
-    if study.pack_folder:
+    if study.pack.pack_folder:
         from .folder import check_folder
 
-        check_folder(Path(study.pack_folder), job)
+        check_folder(Path(study.pack.pack_folder), job)
     plan = _plan(job, loggers, depot)
     result = pack_result(job, loggers, plan)
-    if study.pack_folder:
+    if study.pack.pack_folder:
         from .folder import write_folder
 
         job.monitor.progress(0.95, "Writing the field pack")
-        write_folder(Path(study.pack_folder), job, plan, result)
+        write_folder(Path(study.pack.pack_folder), job, plan, result)
     return result
 
 
 def _loggers(job: Job) -> IndexArray:
     setup, network = job.setup, job.network
-    loggers = setup.junctions(job.study.nodes, "Layout")
+    loggers = setup.junctions(job.study.general.nodes, "Layout")
     loggers = loggers[~np.isin(loggers, setup.existing)]
     if not len(loggers):
         raise InputError("The layout has no new logger to install.")
     if len(loggers) > MAX_LOGGERS:
         raise LimitError(f"A pack holds at most {MAX_LOGGERS} loggers. Make one for each DMA.")
     job.require_usable()
-    forbidden = setup.junctions(job.study.forbidden, "Forbidden sites")
+    forbidden = setup.junctions(job.study.sites.forbidden, "Forbidden sites")
     if names := network.names(np.intersect1d(loggers, forbidden)):
         job.warn(f"The layout has loggers at forbidden or inaccessible sites: {some_of(names)}.")
     if names := network.names(loggers[~job.reference.usable[loggers]]):
@@ -62,7 +62,7 @@ def _loggers(job: Job) -> IndexArray:
 
 
 def _depot(job: Job) -> int | None:
-    if not (name := job.study.start_at):
+    if not (name := job.study.pack.start_at):
         return None
     index = job.network.node_index
     if name not in index:
@@ -88,7 +88,7 @@ def _plan(job: Job, loggers: IndexArray, depot: int | None) -> Plan:
     losses = dict(zip(loggers.tolist(), measure.losses(rest, score).tolist()))
     visits = [Visit(at, leg, losses[at], backups[at]) for at, leg in _round(job, loggers, depot)]
     reasons = reasons_for_count(job, loggers, free, measure, score, np.array(rest))
-    case = None if job.study.skip_case else make_case(job, scorer(), loggers, free, measure)
+    case = None if job.study.pack.skip_case else make_case(job, scorer(), loggers, free, measure)
     return Plan(visits, purpose_of(job.study), measure, score, reasons, sheets, case)
 
 

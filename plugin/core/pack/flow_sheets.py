@@ -13,7 +13,7 @@ from .plan import FlowSheet
 
 
 def flow_sheets(job: Job, loggers: IndexArray) -> list[FlowSheet]:
-    if not (job.study.flow_tests or job.study.auto_flow_tests):
+    if not (job.study.loads.flow_tests or job.study.loads.auto_flow_tests):
         return []
     from ..methods.design.flow_tests import planned_tests
 

@@ -11,7 +11,7 @@ _METRES_PER_DEGREE = 111_195.0
 
 
 def crs_of(job: Job) -> str | None:
-    return None if job.network.schematic else job.study.crs
+    return None if job.network.schematic else job.study.output.crs
 
 
 def metres_per_unit(job: Job) -> FloatArray:

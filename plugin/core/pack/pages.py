@@ -57,7 +57,7 @@ class Pages:
         self._job, self._plan, self._result, self._units = job, plan, result, job.units
         self._scale = metres_per_unit(job)
         self._whole = self._frame(job.network.xy, 0.04)
-        self.title = fitted(job.study.pack_title or job.model.title or job.model.name, 100)
+        self.title = fitted(job.study.pack.pack_title or job.model.title or job.model.name, 100)
         self.footer = f"LoggerPlan · {fitted(job.model.name, 70)} · {dt.date.today().isoformat()}"
         self._degrees: dict[str, str] = {}
         if crs := crs_of(job):
@@ -183,8 +183,9 @@ class Pages:
         advice = (
             f"The figures are for the model's demand at {self._clock(test['time_s'])}. Open and "
             "close slowly. If the gauge falls to the stop pressure, close the hydrant, so that "
-            f"the network stays above {show(job.study.min_pressure, 'pressure')}. At the target "
-            f"flow, the lowest pressure is {show(test['lowest_pressure_m'], 'pressure')}, at "
+            f"the network stays above {show(job.study.loads.min_pressure, 'pressure')}. "
+            f"At the target flow, the lowest pressure is "
+            f"{show(test['lowest_pressure_m'], 'pressure')}, at "
             f"{fitted(self._name(test['critical_node']), 40)}."
         )
         advice += " The target is already as high as that allows." * test["throttled"]

@@ -45,4 +45,4 @@ def reasons_for_count(
         )
     if measure.remark:
         said.append(measure.remark(loggers))
-    return [*filter(None, [job.study.count_reason]), " ".join(said)]
+    return [*filter(None, [job.study.pack.count_reason]), " ".join(said)]

@@ -69,7 +69,11 @@ def _backups(plan: Plan, result: Result) -> list[Row]:
 def _earlier(job: Job, result: Result) -> list[Row]:
     """Sites that are settled already, so that this pack's statuses tell the whole story."""
     setup, network = job.setup, job.network
-    blocked = read_status(job.study.field_status).inaccessible if job.study.field_status else []
+    blocked = (
+        read_status(job.study.campaign.field_status).inaccessible
+        if job.study.campaign.field_status
+        else []
+    )
     retried = [network.node_index[visit["node"]] for visit in result["visits"]]
     closed = np.setdiff1d(setup.junctions(blocked, "Status from the field"), retried)
     rows = []

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -85,32 +85,34 @@ def _junctions_by_name(tables: list[Table]) -> dict[str, str]:
 
 def with_field_status(study: Study) -> tuple[Study, list[str]]:
     """The study for the loggers that are left, and warnings. Applying it twice changes nothing."""
-    if not study.field_status:
+    if not study.campaign.field_status:
         return study, []
-    status, name = read_status(study.field_status), Path(study.field_status).name
+    status, name = read_status(study.campaign.field_status), Path(study.campaign.field_status).name
     changes = _added(study, "existing", status.installed)
     changes |= _added(study, "forbidden", status.inaccessible)
     settled = {*status.installed, *status.inaccessible}
-    if study.pinned:
-        changes["pinned"] = [node for node in read_ids(study.pinned, "node") if node not in settled]
-    if study.loggers is None and status.loggers_left:
+    if study.sites.pinned:
+        changes["pinned"] = [
+            node for node in read_ids(study.sites.pinned, "node") if node not in settled
+        ]
+    if study.how_many.loggers is None and status.loggers_left:
         changes["loggers"] = str(status.loggers_left)
-    elif study.loggers is None and study.command in ("place", "design"):
+    elif study.how_many.loggers is None and study.command in ("place", "design"):
         raise InputError(
             f"{name} has every logger installed. To add more, give a count (--loggers)."
         )
     warnings = [f"{name} has no site marked {INSTALLED} or {INACCESSIBLE}."] * (not settled)
-    return replace(study, **changes), warnings
+    return study.changed(**changes), warnings
 
 
 def _added(study: Study, setting: str, nodes: list[str]) -> dict[str, Any]:
-    source, changes = getattr(study, setting), {}
+    source, changes = study[setting], {}
     if not nodes:
         return {}
     try:
         before = read_ids(source or [], "node")
     except InputError:  # a layer of points without ids is matched by position
-        if getattr(study, f"{setting}_layer"):
+        if study[f"{setting}_layer"]:
             raise
         before, changes = [], {f"{setting}_layer": source}
     return {**changes, setting: list(dict.fromkeys([*before, *nodes]))}

@@ -12,9 +12,9 @@ from ..tables import read_labels
 
 def own_demand_groups(job: Job) -> tuple[IndexArray, list[str]] | None:
     """[junction] an index into the names, or -1; and the names. None if the study has none."""
-    if not job.study.demand_groups:
+    if not job.study.parameters.demand_groups:
         return None
-    labels = read_labels(job.study.demand_groups, "node", "group")
+    labels = read_labels(job.study.parameters.demand_groups, "node", "group")
     junctions = job.network.junctions_named(labels, "Demand groups")
     names = sorted(set(labels.values()), key=lambda name: (len(name), name))
     numbers = {name: number for number, name in enumerate(names)}

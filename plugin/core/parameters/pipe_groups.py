@@ -45,7 +45,7 @@ def first_groups(job: Job) -> PipeGroups:
     pipes = np.flatnonzero(job.network.is_pipe & job.setup.link_scope)
     if not len(pipes):
         raise InputError(f"{job.network.name} has no pipes in the study, so none to calibrate.")
-    if job.study.pipe_groups or job.study.pipe_groups_by:
+    if job.study.parameters.pipe_groups or job.study.parameters.pipe_groups_by:
         return _numbered(job, _own_labels(job, pipes))
     materials = _materials(job, pipes)
     if not 1 < len(set(materials)) <= _MOST_MATERIALS:
@@ -60,13 +60,19 @@ def first_groups(job: Job) -> PipeGroups:
 def _own_labels(job: Job, pipes: IndexArray) -> dict[int, str]:
     """The name of its group, for each of `pipes` that has one."""
     study = job.study
-    if study.pipe_groups_by:
-        fields = [field.strip() for field in study.pipe_groups_by.split(",") if field.strip()]
+    if study.parameters.pipe_groups_by:
+        fields = [
+            field.strip() for field in study.parameters.pipe_groups_by.split(",") if field.strip()
+        ]
         columns = [_field(job, field, pipes) for field in fields or ["material"]]
-        if study.pipe_groups and not any(_in_table(study.pipe_groups, each) for each in fields):
-            job.warn(f"Your pipe groups are not used, as pipes go by {study.pipe_groups_by}.")
+        if study.parameters.pipe_groups and not any(
+            _in_table(study.parameters.pipe_groups, each) for each in fields
+        ):
+            job.warn(
+                f"Your pipe groups are not used, as pipes go by {study.parameters.pipe_groups_by}."
+            )
     else:
-        columns = [_by_link(job, _listed_groups(study.pipe_groups or {}))]
+        columns = [_by_link(job, _listed_groups(study.parameters.pipe_groups or {}))]
     labels = {
         pipe: " ".join(column[pipe] for column in columns)
         for pipe in pipes.tolist()
@@ -133,7 +139,11 @@ def _by_link(job: Job, labels: dict[str, str]) -> dict[int, str]:
 
 def _field(job: Job, field: str, pipes: IndexArray) -> dict[int, str]:
     """A column of the user's table, or else a property of the model's pipes."""
-    source, classes, name = job.study.pipe_groups, job.study.field_classes, field.casefold()
+    source, classes, name = (
+        job.study.parameters.pipe_groups,
+        job.study.parameters.field_classes,
+        field.casefold(),
+    )
     if isinstance(source, dict) and _in_table(source, field):
         return _by_link(job, _listed_groups(source))
     if isinstance(source, str) and (name not in _MODEL_FIELDS or _in_table(source, field)):

@@ -47,12 +47,14 @@ class Measure:
 
 
 def purpose_of(study: Study) -> str:
-    if study.pack_purpose:
-        return study.pack_purpose
-    if study.method in LEAK_METHODS:
+    if study.pack.pack_purpose:
+        return study.pack.pack_purpose
+    if study.placement.method in LEAK_METHODS:
         return "leaks"
-    calibrates = study.flow_tests or study.auto_flow_tests or study.pipe_groups
-    return "roughness" if calibrates or study.preset == "field-test" else "demands"
+    calibrates = (
+        study.loads.flow_tests or study.loads.auto_flow_tests or study.parameters.pipe_groups
+    )
+    return "roughness" if calibrates or study.general.preset == "field-test" else "demands"
 
 
 def measure_for(job: Job, scorer: Callable[[], Scorer], count: int) -> Measure:
@@ -81,7 +83,7 @@ def _calibration_accuracy(job: Job, count: int) -> Measure:
     from ..methods.design.scoring import headline
 
     # The pipe groups depend on the most loggers that the design tried, so one plan scores all.
-    most = max(count, job.study.counts[-1] if job.study.loggers else 0)
+    most = max(count, job.study.counts[-1] if job.study.how_many.loggers else 0)
     plan = make_plan(job, range(most, most + 1))
 
     def assess(layout: IndexArray) -> Assessment:

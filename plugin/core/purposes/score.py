@@ -14,7 +14,7 @@ from ..jobs.job import Job
 
 def run(job: Job) -> Result:
     network, existing = job.network, job.setup.existing
-    loggers = job.setup.junctions(job.study.nodes, "Layout")
+    loggers = job.setup.junctions(job.study.general.nodes, "Layout")
     loggers = loggers[~np.isin(loggers, existing)]
     if not len(loggers) + len(existing):
         raise InputError("The layout names no junction.")
@@ -29,7 +29,7 @@ def run(job: Job) -> Result:
     layout, seen = indicator.layout(loggers), indicator.seen(loggers)
     sources, largest = network.names(indicator.sources), largest_response(seen)
     watchers = np.array([*layout.nodes, *network.names(existing)], dtype=object)[seen.argmax(1)]
-    noticed = largest > job.study.logger_accuracy
+    noticed = largest > job.study.accuracy.logger_accuracy
     layout.maps.append(
         job.node_map(
             "noticed_by",

@@ -12,6 +12,7 @@ from typing import Any, Protocol
 from ...contract.commands import COMMANDS
 from ...contract.errors import InputError, did_you_mean
 from ...contract.result import Result
+from ...contract.settings.declare import name_of
 from ...contract.study import Study, settings_of
 from ..support.monitor import Monitor
 from ..support.parallel import default_executor
@@ -53,7 +54,7 @@ def _verb(command: str) -> Verb:
         progress: Progress | None = None,
         **settings: Any,
     ) -> Result:
-        for name in settings.keys() - declared.keys():
+        for name in set(map(name_of, settings)) - declared.keys():
             raise InputError(f"{command} has no setting {name}.{did_you_mean(name, declared)}")
         is_path = isinstance(model, (str, os.PathLike))
         study = Study.build(command, model if is_path else "", settings)

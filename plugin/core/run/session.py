@@ -68,7 +68,7 @@ class Session:
         network = model if isinstance(model, Network) else read_network(model)
         runner = Runner(self._executor, monitor or Monitor())
         warnings: list[str] = []
-        if study.field_status:
+        if study.campaign.field_status:
             from ..pack.status import with_field_status
 
             study, warnings = with_field_status(study)
@@ -89,10 +89,10 @@ class Session:
         study.check_complete()
         reuse_freed_memory()
         output_warnings = []
-        if study.out:
+        if study.output.out:
             from ..export.write import check_target
 
-            output_warnings = check_target(study.out, study)
+            output_warnings = check_target(study.output.out, study)
         if monitor:
             monitor.progress(0.0, "Reading the model")
         if forerunner:
@@ -102,11 +102,11 @@ class Session:
         early = job.simulator.head_start(job.runner, forerunner)
         with early if study.command == "place" else nullcontext():
             result = _result_of(job)
-        if study.pick and result.layouts:
+        if study.how_many.pick and result.layouts:
             result.layout()
-        if study.out:
+        if study.output.out:
             result.warnings += output_warnings
-            self.export(result, Path(study.out), network=job.network)
+            self.export(result, Path(study.output.out), network=job.network)
         return result
 
     @lack_of_memory_explained()
@@ -122,7 +122,7 @@ class Session:
             from ..export.picture import draw_map
 
             if pick:
-                result = replace(result, study=replace(result.study, pick=str(pick)))
+                result = replace(result, study=result.study.changed(pick=str(pick)))
             return draw_map(network or self.job(result.study).network, result, path)
         from ..export.write import export_result
 
@@ -140,7 +140,11 @@ class Session:
 
 
 def _command_of(study: Study) -> Callable[[Job], Result]:
-    module = _PLACE_METHODS[study.method] if study.command == "place" else _COMMANDS[study.command]
+    module = (
+        _PLACE_METHODS[study.placement.method]
+        if study.command == "place"
+        else _COMMANDS[study.command]
+    )
     return import_module(f"..{module}", __package__).run
 
 
@@ -150,7 +154,7 @@ def _result_of(job: Job) -> Result:
     # Our tasks use the cores themselves, and threaded BLAS would change the last digits.
     with threadpool_limits(1):
         result = run(job)
-        if study.all_purposes and result.layouts:
+        if study.leaks.all_purposes and result.layouts:
             from ..purposes.comparison import add_purpose_scores
 
             add_purpose_scores(job, result)

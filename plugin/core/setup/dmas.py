@@ -35,12 +35,12 @@ def with_valves_closed(network: Network, source: str | list[str]) -> Network:
 
 def find_dmas(study: Study, network: Network, warnings: list[str]) -> Dmas:
     is_open = open_links(network, Editor(network).document)
-    drawn = _polygon_names(study, network, warnings) if study.dma_polygons else None
-    if drawn is not None and not study.dma_meters:
+    drawn = _polygon_names(study, network, warnings) if study.zones.dma_polygons else None
+    if drawn is not None and not study.zones.dma_meters:
         labels, names = _by_polygons(network, drawn, warnings)
         metered = (network.link_nodes >= network.junction_count).any(axis=1)
     else:
-        meters = network.links_named(read_ids(study.dma_meters or [], "link"), "DMA meters")
+        meters = network.links_named(read_ids(study.zones.dma_meters or [], "link"), "DMA meters")
         labels = _by_meters(network, meters, is_open, warnings)
         metered = np.isin(np.arange(len(is_open)), meters)
         tags = [network.node_tags.get(node, "").replace("_", " ") for node in range(len(labels))]
@@ -84,10 +84,10 @@ def _polygon_names(study: Study, network: Network, warnings: list[str]) -> list[
     from .features import read_features
     from .frame import Frame
 
-    features = read_features(study.dma_polygons or "", "DMA polygons", "polygons")
-    written = features.texts(features.field(study.dma_name_field, NAME_FIELDS))
+    features = read_features(study.zones.dma_polygons or "", "DMA polygons", "polygons")
+    written = features.texts(features.field(study.zones.dma_name_field, NAME_FIELDS))
     names = [name or f"DMA {number}" for number, name in enumerate(written, start=1)]
-    found = Frame(network, study.crs, warnings).containing(features)
+    found = Frame(network, study.output.crs, warnings).containing(features)
     return [names[polygon] if polygon >= 0 else "" for polygon in found]
 
 

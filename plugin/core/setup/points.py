@@ -60,7 +60,7 @@ class Points:
 
     @cached_property
     def _frame(self) -> Frame:
-        return Frame(self.network, self.study.crs, self.warnings)
+        return Frame(self.network, self.study.output.crs, self.warnings)
 
     @cached_property
     def _editor(self) -> Editor:
@@ -73,7 +73,7 @@ class Points:
         drawn = np.ptp(network.xy[network.link_nodes], axis=1).any(axis=1)
         pipes = network.is_pipe & open_links(network, self._editor.document)
         pipes &= drawn & own[network.link_nodes].all(axis=1)
-        snap_m = self.study.match_distance
+        snap_m = self.study.sites.match_distance
         return Matcher(network, self._frame.metres, pipes, self.own_junctions, snap_m)
 
     def add(self, features: Features, role: str) -> list[Match]:
@@ -127,9 +127,9 @@ class Points:
         ids, addresses, heights = (
             features.field(chosen if is_hydrants else None, likely)
             for chosen, likely in (
-                (study.hydrant_id_field, ID_FIELDS),
-                (study.hydrant_address_field, ADDRESS_FIELDS),
-                (study.hydrant_elevation_field, ELEVATION_FIELDS),
+                (study.sites.hydrant_id_field, ID_FIELDS),
+                (study.sites.hydrant_address_field, ADDRESS_FIELDS),
+                (study.sites.hydrant_elevation_field, ELEVATION_FIELDS),
             )
         )
         unit = "" if heights is None else features.table.unit(heights)
@@ -172,7 +172,7 @@ class Points:
         if is_explicit or not pairs:
             return junctions
         offsets = np.array([xy - self.network.xy[node] for xy, node in pairs]) * self._frame.metres
-        agreeing = (np.hypot(*offsets.T) <= self.study.match_distance).sum()
+        agreeing = (np.hypot(*offsets.T) <= self.study.sites.match_distance).sum()
         return junctions if agreeing > len(matches) / 2 else [None] * len(matches)
 
     def _judge(self, match: Match, nearest: Nearest) -> None:
@@ -180,9 +180,9 @@ class Points:
         show = study.units(self.network.units).show
         match.distance_m = nearest.distance_m
         match.reason = f"{show(nearest.distance_m, 'length')} from the nearest pipe"
-        if nearest.distance_m > max(study.match_limit, study.match_distance):
+        if nearest.distance_m > max(study.sites.match_limit, study.sites.match_distance):
             return
-        doubts = [match.reason] * (nearest.distance_m > study.match_distance)
+        doubts = [match.reason] * (nearest.distance_m > study.sites.match_distance)
         doubts += [f"as near to {nearest.rival}, another main"] * bool(nearest.rival)
         if match.elevation_m is not None:
             rise = match.elevation_m - self._matcher.elevation_m(spot)
@@ -190,7 +190,7 @@ class Points:
                 side = "above" if rise > 0 else "below"
                 doubts.append(f"{show(abs(rise), 'length')} {side} the model's elevation")
         match.status, match.reason = "doubtful" if doubts else "matched", "; ".join(doubts)
-        if doubts and study.sure_matches_only and match.role == "candidate":
+        if doubts and study.sites.sure_matches_only and match.role == "candidate":
             return
         match.spot = spot
         match.pipe = self.network.link_ids[spot.pipe] if spot.pipe >= 0 else None
@@ -220,7 +220,7 @@ class Points:
         if failed:
             self.warnings.append(f"{layer}: left out, with no match: {some_of(failed, 3)}.")
         if doubtful:
-            unused = self.study.sure_matches_only and matches[0].role == "candidate"
+            unused = self.study.sites.sure_matches_only and matches[0].role == "candidate"
             verdict = "left out, as doubtful" if unused else "used, but doubtful"
             self.warnings.append(f"{layer}: {verdict}: {some_of(doubtful, 3)}.")
 

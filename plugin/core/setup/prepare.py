@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
@@ -11,9 +11,7 @@ import numpy as np
 from ...contract.errors import InputError, some_of
 from ...contract.result import Site
 from ...contract.settings.declare import Kind
-from ...contract.settings.sites import SiteSettings
-from ...contract.settings.zones import ZoneSettings
-from ...contract.study import SETTINGS, Study, settings_of
+from ...contract.study import SETTINGS, Study, settings_about, settings_of
 from ...contract.times import parse_time
 from ..hydraulics.conditions import DAY_S
 from ..network.model import Network
@@ -26,7 +24,7 @@ if TYPE_CHECKING:
     from .points import Match
 
 T = TypeVar("T")
-_OWN_SETTINGS = [each.name for each in (*fields(SiteSettings), *fields(ZoneSettings))]
+_OWN_SETTINGS = settings_about("sites", "zones")
 _UNIT_SETTINGS = ("pressure_unit", "flow_unit", "length_unit")  # for the warnings
 
 
@@ -69,10 +67,10 @@ def setup_settings(study: Study) -> dict[str, Any]:
     names = [name for name in (*_OWN_SETTINGS, "crs", *_UNIT_SETTINGS) if name in used]
     if study.command == "split":  # which cuts the model itself, and may find that it cannot
         names = [name for name in names if not name.startswith(("split", "part"))]
-    if "nodes" in used and isinstance(study.nodes, str):
+    if "nodes" in used and isinstance(study.general.nodes, str):
         names.append("nodes")
-    settings = {name: getattr(study, name) for name in names if name != "propose"}
-    if study.split or study.dma_flows:
+    settings = {name: study[name] for name in names if name != "propose"}
+    if study.zones.split or study.zones.dma_flows:
         settings["until_s"] = _latest_time_s(study)
     return settings
 
@@ -81,7 +79,7 @@ def _latest_time_s(study: Study) -> int:
     """How long a series must be: a day, or more if the study looks later than that."""
     times = [DAY_S]
     for name, setting in settings_of(study.command).items():
-        if setting.kind in (Kind.TIME, Kind.TIMES) and (value := getattr(study, name)):
+        if setting.kind in (Kind.TIME, Kind.TIMES) and (value := study[name]):
             times += map(parse_time, [value] if isinstance(value, str) else value)
     return max(times)
 
@@ -101,7 +99,7 @@ def prepare(study: Study, network: Network) -> Setup:
     }
 
     def sites(name: str, layer: str = "") -> IndexArray:
-        ids = matched[name] if name in matched else _listed(getattr(study, name))
+        ids = matched[name] if name in matched else _listed(study[name])
         return _junctions(network, matches, ids + matched.get(layer, []), SETTINGS[name].label)
 
     dma = copy.dmas.zones.labels(network, copy.beside)[:count] if copy.dmas else None
@@ -110,7 +108,7 @@ def prepare(study: Study, network: Network) -> Setup:
     pinned = _within(scope, sites("pinned"), copy, "pinned")
     pinned = pinned[~np.isin(pinned, existing)]
     allowed = scope.copy()
-    if study.candidates is not None or study.hydrants:
+    if study.sites.candidates is not None or study.sites.hydrants:
         allowed &= np.isin(np.arange(count), sites("candidates", "hydrants"))
     allowed[np.concatenate([existing, pinned, sites("forbidden", "forbidden_layer")])] = False
     touching = np.pad(scope, (0, len(own) - count))[network.link_nodes].any(axis=1)
@@ -130,8 +128,8 @@ def prepare(study: Study, network: Network) -> Setup:
         dmas=copy.dmas,
         balances=copy.balances,
         pieces=copy.pieces,
-        matched_files={study.nodes: matched["nodes"]}
-        if isinstance(study.nodes, str) and "nodes" in matched
+        matched_files={study.general.nodes: matched["nodes"]}
+        if isinstance(study.general.nodes, str) and "nodes" in matched
         else {},
     )
 
@@ -154,19 +152,23 @@ def _junctions(network: Network, matches: list[Match], ids: list[str], role: str
 def _scope(study: Study, copy: WorkingCopy, dma: IndexArray | None) -> BoolArray:
     network, count = copy.network, copy.network.junction_count
     scope = np.ones(count, dtype=bool)
-    if copy.split and study.part:
-        part = copy.split.find_part(study.part)
+    if copy.split and study.zones.part:
+        part = copy.split.find_part(study.zones.part)
         scope &= copy.split.parts.labels(network, copy.beside)[:count] == part
-    if copy.dmas and study.dma:
-        scope &= dma == copy.dmas.zones.find(study.dma, "DMA")
-    if study.area:
+    if copy.dmas and study.zones.dma:
+        scope &= dma == copy.dmas.zones.find(study.zones.dma, "DMA")
+    if study.zones.area:
         from .features import read_features
         from .frame import Frame
 
-        polygons = read_features(study.area, "Area", "polygons")
-        scope &= Frame(network, study.crs, copy.warnings).containing(polygons)[:count] >= 0
+        polygons = read_features(study.zones.area, "Area", "polygons")
+        scope &= Frame(network, study.output.crs, copy.warnings).containing(polygons)[:count] >= 0
     if not scope.any():
-        limits = {"the part": study.part, "the DMA": study.dma, "the area": study.area}
+        limits = {
+            "the part": study.zones.part,
+            "the DMA": study.zones.dma,
+            "the area": study.zones.area,
+        }
         named = some_of([name for name, chosen in limits.items() if chosen])
         raise InputError(f"No junction is in {named} that the study is limited to.")
     return scope

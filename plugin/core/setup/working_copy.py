@@ -55,39 +55,39 @@ class WorkingCopy:
         return own
 
     def add_dmas(self, study: Study, until_s: int) -> None:
-        if study.closed_valves:
+        if study.zones.closed_valves:
             from .dmas import with_valves_closed
 
-            self.network = with_valves_closed(self.network, study.closed_valves)
-        if not (study.dma_meters or study.dma_polygons):
-            if study.dma or study.dma_flows:
+            self.network = with_valves_closed(self.network, study.zones.closed_valves)
+        if not (study.zones.dma_meters or study.zones.dma_polygons):
+            if study.zones.dma or study.zones.dma_flows:
                 raise InputError(
-                    f"{'A study of one DMA needs' if study.dma else 'Metered flows need'} the "
-                    "DMAs' meters (--dma-meters) or polygons (--dma-polygons)."
+                    f"{'A study of one DMA needs' if study.zones.dma else 'Metered flows need'} "
+                    "the DMAs' meters (--dma-meters) or polygons (--dma-polygons)."
                 )
             return
         from .balance import Balances
         from .dmas import find_dmas
 
         self.dmas = find_dmas(study, self.network, self.warnings)
-        if study.dma_flows:
-            self.balances = Balances(self.network, self.dmas, study.dma_flows, until_s)
+        if study.zones.dma_flows:
+            self.balances = Balances(self.network, self.dmas, study.zones.dma_flows, until_s)
             self.network = self.balances.with_metered_demands()
             self.warnings += self.balances.warnings
 
     def add_split(self, study: Study, until_s: int) -> None:
-        if study.split:
+        if study.zones.split:
             from .split import Split
 
-            self.split = Split(self.network, study.split, study.split_readings, until_s)
+            self.split = Split(self.network, study.zones.split, study.zones.split_readings, until_s)
             self.network = self.split.network
             self.warnings += self.split.warnings
-        elif study.part or study.split_readings:
-            what = "A study of one part needs" if study.part else "Readings at the PRVs need"
+        elif study.zones.part or study.zones.split_readings:
+            what = "A study of one part needs" if study.zones.part else "Readings at the PRVs need"
             raise InputError(f"{what} a valve to split at (--split).")
 
     def add_points(self, study: Study) -> None:
-        sources = {name: getattr(study, name) for name in POINT_ROLES}
+        sources = {name: study[name] for name in POINT_ROLES}
         sources = {name: value for name, value in sources.items() if _may_hold_points(name, value)}
         if not sources:
             return

@@ -89,7 +89,7 @@ def users_disk_cache() -> DiskCache | None:
 def _code_version() -> str:
     """Changes with our code or the packages under it, so that no stale result is ever read."""
     under = sys.version, os.environ.get("LOGGERPLAN_EPANET")
-    hashed, core = hashlib.sha1(repr(under).encode()), Path(__file__).parent
+    hashed, core = hashlib.sha1(repr(under).encode()), Path(__file__).parents[1]
     for source in sorted(core.rglob("*.py")):
         hashed.update(source.read_bytes())
     for spec in map(find_spec, ("epyt", "numpy", "scipy")):

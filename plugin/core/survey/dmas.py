@@ -25,10 +25,10 @@ def run(job: Job) -> Result:
         size_of(network, dmas.zones, dma) | {"boundary": links} | _figures(balances, balance)
         for dma, (links, balance) in enumerate(zip(dmas.boundaries, balances.balances))
     ]
-    meters = read_ids(job.study.dma_meters or [], "link")
+    meters = read_ids(job.study.zones.dma_meters or [], "link")
     source = "from the meters" if job.setup.balances else "simulated, as no metered flows are given"
     return job.result(
-        also_sites=range(network.junction_count) if job.study.out else (),
+        also_sites=range(network.junction_count) if job.study.output.out else (),
         figures={"dmas": figures, "meters": meters, "gaps": gap_figures(balances.gaps)},
         notes=[f"Flows are means over the first day, and are {source}."],
         tables=[_balance_table(figures), _size_table(figures)],

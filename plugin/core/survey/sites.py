@@ -21,22 +21,22 @@ _WORST_FIRST = ("failed", "doubtful", "shared")
 
 def run(job: Job) -> Result:
     network, matches = job.network, job.setup.matches
-    proposals = propose(job) if job.study.propose else []
+    proposals = propose(job) if job.study.sites.propose else []
     matched = [network.node_index[match.node] for match in matches if match.node is not None]
     written = list(
-        dict.fromkeys([each.site for each in proposals] if job.study.propose else matched)
+        dict.fromkeys([each.site for each in proposals] if job.study.sites.propose else matched)
     )
     result = job.result(also_sites=written, maps=_maps(job, proposals, matches))
     # Just these, so that a file of them serves as --pinned or --candidates.
     result.sites = {node: result.sites[node] for node in network.names(written)}
-    is_limited = job.study.part or job.study.dma or job.study.area
+    is_limited = job.study.zones.part or job.study.zones.dma or job.study.zones.area
     result.figures = {
         "candidates": len(job.setup.candidates),
         "scope": network.names(np.flatnonzero(job.setup.scope)) if is_limited else None,
         "matches": [_match_figures(match) for match in matches],
         "proposed": [_proposal_figures(job, each, result.sites) for each in proposals],
     }
-    if job.study.propose:
+    if job.study.sites.propose:
         result.tables.append(_proposal_table(result.figures["proposed"]))
     if doubts := [match for status in _WORST_FIRST for match in matches if match.status == status]:
         result.tables.append(_doubt_table(doubts))

@@ -30,25 +30,25 @@ _LONGEST_SAVED_S = 7 * DAY_S
 
 def run(job: Job) -> Result:
     study, network = job.study, job.network
-    valves, document = valves_named(network, study.split), Editor(network).document
+    valves, document = valves_named(network, study.zones.split), Editor(network).document
     zones = PressureZones(network, open_links(network, document))
     cut = zones.cut(valves)
     figures: dict[str, Any] = {"separates": bool(len(valves)) and not cut.problem, "parts": []}
     figures |= {"other_valves": cut.other_valves, "bypass": cut.bypass}
     if not figures["separates"]:
-        if study.part_model or study.out:
+        if study.zones.part_model or study.output.out:
             raise InputError(cut.problem or "Name the valve to split at (--split).")
         notes = [cut.problem or "Name the valves to split at (--split)."]
         return job.result(figures=figures, notes=notes, tables=[_choices(job, zones)])
-    duration_s = time_option(document, "DURATION") if study.part_model else 0
+    duration_s = time_option(document, "DURATION") if study.zones.part_model else 0
     job.monitor.progress(0.2, "Simulating the whole model and its parts")
     until_s = min(max(duration_s, DAY_S), _LONGEST_SAVED_S)
-    split = Split(network, study.split, study.split_readings, until_s)
+    split = Split(network, study.zones.split, study.zones.split_readings, until_s)
     numbers = range(len(split.parts.names))
-    chosen = [split.find_part(study.part)] if study.part else numbers
+    chosen = [split.find_part(study.zones.part)] if study.zones.part else numbers
     parts = [_part_figures(job, split, part) for part in numbers]
     notes = [_verdict(job, split, parts)]
-    if study.part_model:
+    if study.zones.part_model:
         for part, path in zip(chosen, _targets(job, chosen)):
             notes.append(_save(job, split, part, path, until_s if duration_s > until_s else None))
             parts[part]["file"] = str(path)
@@ -57,7 +57,7 @@ def run(job: Job) -> Result:
     figures |= {"parts": parts, "gaps": gap_figures(split.gaps)}
     figures["valves"] = [_valve_figures(split, series) for series in split.series]
     return job.result(
-        also_sites=range(network.junction_count) if study.out else (),
+        also_sites=range(network.junction_count) if study.output.out else (),
         figures=figures,
         notes=notes,
         tables=[_summary(parts)],
@@ -106,10 +106,12 @@ def _verdict(job: Job, split: Split, parts: list[dict[str, Any]]) -> str:
 
 
 def _targets(job: Job, parts: list[int] | range) -> list[Path]:
-    path = Path(job.study.part_model or "")
+    path = Path(job.study.zones.part_model or "")
     if path.suffix.lower() != ".inp":
         raise InputError(f"{path}: a part is saved as an EPANET file, so its name ends in .inp.")
-    targets = [path if job.study.part else path.with_stem(f"{path.stem}-{n + 1}") for n in parts]
+    targets = [
+        path if job.study.zones.part else path.with_stem(f"{path.stem}-{n + 1}") for n in parts
+    ]
     inputs = [source for source in map(Path, job.study.input_paths()) if source.exists()]
     for target in targets:
         if target.exists() and any(map(target.samefile, inputs)):

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import Any
 
 from qgis.core import QgsProcessingParameterFile
@@ -96,7 +95,7 @@ class RunAlgorithm(Algorithm):
 
     def carry_out(self, call: Call) -> None:
         given = {name: value for name in _RUN_SETTINGS if (value := value_of(name, call))}
-        _run(replace(Study.load(call.get("File", "study")), **given), call)
+        _run(Study.load(call.get("File", "study")).changed(**given), call)
 
 
 def _run(study: Study, call: Call) -> None:

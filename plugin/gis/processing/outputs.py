@@ -59,15 +59,15 @@ def add_outputs(algorithm: QgsProcessingAlgorithm) -> None:
 
 
 def deliver(result: Result, ask: Ask, call: Call) -> None:
-    if result.study.crs and not result.schematic:
-        call.crs = QgsCoordinateReferenceSystem(result.study.crs)
+    if result.study.output.crs and not result.schematic:
+        call.crs = QgsCoordinateReferenceSystem(result.study.output.crs)
     _write_points(result, ask, call)
     if wanted := {name: target for name, target in _VALUE_LAYERS.items() if call.has(name)}:
         drawing = Drawing(ask(load_message(result.study.model)))
         drawing.add_sites(result.sites)
         for name, target in wanted.items():
             _write_values(name, target, result, drawing, call)
-    call.outputs |= {name: getattr(result.study, name) for name in OUTPUTS if call.has(name)}
+    call.outputs |= {name: result.study[name] for name in OUTPUTS if call.has(name)}
     if call.has("FIGURES"):
         call.outputs["FIGURES"] = call.get("FileOutput", "FIGURES")
         write_json(call.outputs["FIGURES"], result.to_dict())

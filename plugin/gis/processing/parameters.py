@@ -89,7 +89,7 @@ def value_of(name: str, call: Call) -> Any:
     if kind in _LAYERS:
         return _layer_value(name, call)
     if kind is Kind.FLAG:  # a tick box cannot be left unset
-        return None if (value := call.get("Boolean", name)) == getattr(_DEFAULTS, name) else value
+        return None if (value := call.get("Boolean", name)) == _DEFAULTS[name] else value
     if isinstance(call.parameters[name], (list, tuple)):
         return call.parameters[name]
     text = call.get({Kind.FILE: "File", Kind.OUTPUT: "FileOutput"}.get(kind, "String"), name)
@@ -104,13 +104,13 @@ def _parameter(name: str, setting: Setting) -> Parameter:
         title = f"{title} ({_METRIC.get(setting.quantity) or tr('0 to 1')})"
     # A default that came filled in would override the preset's value.
     in_a_preset = any(name in values for _, values in PRESETS.values())
-    default = None if in_a_preset else getattr(_DEFAULTS, name)
+    default = None if in_a_preset else _DEFAULTS[name]
     if name == "crs":
         return QgsProcessingParameterCrs(name, title)
     if name in _FIELD_OF:
         return QgsProcessingParameterField(name, title, None, _FIELD_OF[name])
     if kind is Kind.FLAG:
-        return QgsProcessingParameterBoolean(name, title, getattr(_DEFAULTS, name))
+        return QgsProcessingParameterBoolean(name, title, _DEFAULTS[name])
     if kind is Kind.CHOICE:
         choices = list(setting.choices)
         return QgsProcessingParameterEnum(name, title, choices, False, default, False, True)
@@ -150,7 +150,7 @@ def _help(name: str, setting: Setting) -> str:
     sentences = [tr(setting.help)]
     if setting.kind is Kind.TEXTS:
         sentences.append(tr("Separate several with semicolons."))
-    if setting.kind is not Kind.FLAG and (default := _as_text(getattr(_DEFAULTS, name))):
+    if setting.kind is not Kind.FLAG and (default := _as_text(_DEFAULTS[name])):
         sentences.append(tr("Default: {value}.").format(value=default))
     return " ".join(sentences)
 

@@ -2,17 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import fields
-
 from qgis.PyQt.QtWidgets import QLabel
 
-from ...contract.settings.design import DesignSettings
-from ...contract.settings.general import GeneralSettings
-from ...contract.settings.grouping import GroupingSettings
-from ...contract.settings.leaks import LeakSettings
-from ...contract.settings.placement import PlacementSettings
-from ...contract.settings.uncertainty import UncertaintySettings
-from ...contract.study import settings_of
+from ...contract.study import settings_about, settings_of
 from ...gis.translation import tr, translatable
 from ..panel import Panel, Step, panel_classes
 from ..state.session import Session
@@ -20,15 +12,14 @@ from ..widgets.fields import Field
 from ..widgets.forms import SettingsForm
 from ..widgets.parts import column
 
-# The last heading takes the settings of every other area.
 _HEADINGS = (
-    (translatable("General"), GeneralSettings),
-    (translatable("Placing and scoring"), PlacementSettings),
-    (translatable("Leaks"), LeakSettings),
-    (translatable("Calibration"), DesignSettings),
-    (translatable("Wrong guesses"), UncertaintySettings),
-    (translatable("Grouping"), GroupingSettings),
-    (translatable("Sites and zones"), None),
+    (translatable("General"), ("general", "how_many", "output", "accuracy", "campaign")),
+    (translatable("Placing and scoring"), ("placement",)),
+    (translatable("Leaks"), ("leaks",)),
+    (translatable("Calibration"), ("parameters", "loads", "design", "genetic")),
+    (translatable("Wrong guesses"), ("uncertainty",)),
+    (translatable("Grouping"), ("grouping",)),
+    (translatable("Sites and zones"), ("sites", "zones")),
 )
 
 
@@ -77,22 +68,21 @@ class AdvancedPanel(_DeclaredPanel):
         super().__init__(session)
         layout = column(self)
         self._sections = []
-        for title, area in _HEADINGS:
+        for title, topics in _HEADINGS:
             heading, form = QLabel(tr(title)), SettingsForm(session)
             heading.setStyleSheet("font-weight: bold")
             layout.addWidget(heading)
             layout.addWidget(form)
-            self._sections.append((heading, form, area and {each.name for each in fields(area)}))
+            self._sections.append((heading, form, settings_about(*topics)))
 
     @property
     def fields(self) -> dict[str, Field]:
         return {name: each for _, form, _ in self._sections for name, each in form.fields.items()}
 
     def refresh(self) -> None:
-        left = self.names()
+        offered = self.names()
         for heading, form, own in self._sections:
-            names = [name for name in left if own is None or name in own]
-            left = [name for name in left if name not in names]
+            names = [name for name in offered if name in own]
             form.show_settings(names)
             for widget in (heading, form):
                 widget.setVisible(any(self.session.applies(name) for name in names))

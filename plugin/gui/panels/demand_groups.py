@@ -34,7 +34,7 @@ class DemandGroupsPanel(Panel):
         """Takes the groups on show, or has some worked out."""
         outcome = self.session.outcome
         computed = outcome.result is not None and (
-            outcome.purpose == "meters" or outcome.result.study.demand_groups is None
+            outcome.purpose == "meters" or outcome.result.study.parameters.demand_groups is None
         )
         if not (computed and outcome.result and self._take(outcome.result, outcome.kept.count)):
             plain = {"method": "svd", "preset": None, "demand_groups": None}

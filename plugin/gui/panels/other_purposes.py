@@ -55,7 +55,7 @@ class OtherPurposesPanel(Panel):
         session, outcome = self.session, self.session.outcome
         result, nodes = outcome.result, outcome.nodes
         assert result is not None
-        study = replace(outcome.scoring_study(nodes), all_purposes=True)
+        study = outcome.scoring_study(nodes).changed(all_purposes=True)
 
         def done(score: Result) -> None:
             self._scored = result, nodes, score

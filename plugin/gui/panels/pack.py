@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -205,16 +204,16 @@ def _pack_study(session: Session, folder: Path) -> Study:
         )
     if study.command != "design":
         changes |= {"flow_tests": None, "auto_flow_tests": 0}
-        changes["pack_purpose"] = "demands" if study.method == "svd" else "leaks"
-        changes["delta_d"] = result.figures.get("delta_d_lps", study.delta_d)
+        changes["pack_purpose"] = "demands" if study.placement.method == "svd" else "leaks"
+        changes["delta_d"] = result.figures.get("delta_d_lps", study.placement.delta_d)
     else:
         changes["pack_purpose"] = "roughness"
         changes["loggers"] = str(max(layout.count for layout in result.layouts))
-        if study.auto_flow_tests:
+        if study.loads.auto_flow_tests:
             hydrants = [test["node"] for test in result["flow_tests"]]
             changes |= {"flow_tests": hydrants, "auto_flow_tests": 0}
     changes |= {"pack_folder": str(folder), "count_reason": reason, "pick": None}
-    return outcome.presented(replace(study, command="pack", nodes=nodes, **changes))
+    return outcome.presented(study.changed(command="pack", nodes=nodes, **changes))
 
 
 class FieldStatusPanel(Panel):
@@ -248,17 +247,17 @@ class FieldStatusPanel(Panel):
     def _take(self, result: Result) -> None:
         session, study = self.session, result.study
         names = ("existing", "forbidden", "pinned", "existing_layer", "forbidden_layer")
-        changes = {name: getattr(study, name) for name in names}
+        changes = {name: study[name] for name in names}
         if all(session.get(name) == value for name, value in changes.items()):
             session.tell(tr("That pack has no status that is new to this study."), messages.WARNING)
-        elif study.loggers is None:
+        elif study.how_many.loggers is None:
             session.set_many(changes, tr("Status from the field"))
             session.tell(tr("Every logger is installed."), messages.SUCCESS)
         else:
-            changes |= {"loggers": study.loggers, "phases": None}
+            changes |= {"loggers": study.how_many.loggers, "phases": None}
             session.set_many(changes, tr("Status from the field"))
             text = tr("Read the statuses. Loggers left to place: {count}.")
-            session.tell(text.format(count=study.loggers))
+            session.tell(text.format(count=study.how_many.loggers))
             session.run()
 
 

@@ -50,7 +50,7 @@ class Choices(QObject):
             return SETTINGS[name].clean(name, preset[name]) if preset[name] is not None else None
         if name in self.purpose.choices:
             return self.purpose.choices[name][0]
-        return self.purpose.preset if name == "preset" else getattr(_DEFAULTS, name)
+        return self.purpose.preset if name == "preset" else _DEFAULTS[name]
 
     def get(self, name: str) -> Any:
         """A setting's value, in metres and L/s. To change it, `set` a copy."""

@@ -189,13 +189,13 @@ class Outcome(QObject):
             return self._detection_study(nodes)
         own: dict[str, Any] = {"own_layout": list(nodes), "own_meters": self.meters or None}
         own["uncertain"] = "uncertain" in self.result.figures  # some searches imply it
-        return self.presented(replace(self.result.study, search="none", **own))
+        return self.presented(self.result.study.changed(search="none", **own))
 
     def _detection_study(self, nodes: Sequence[str]) -> Study:
         assert self.result is not None
         study = self.result.study
-        delta_d = self.result.figures.get("delta_d_lps", study.delta_d)
-        return self.presented(replace(study, command="score", nodes=list(nodes), delta_d=delta_d))
+        delta_d = self.result.figures.get("delta_d_lps", study.placement.delta_d)
+        return self.presented(study.changed(command="score", nodes=list(nodes), delta_d=delta_d))
 
     def with_score(self, nodes: Sequence[str], done: Callable[[Result], None]) -> None:
         """Scores any layout, without showing it."""
@@ -210,7 +210,7 @@ class Outcome(QObject):
     def presented(self, study: Study) -> Study:
         """`study` with today's model file, CRS and units."""
         now = {name: self._session.get(name) for name in PRESENTATION}
-        return replace(study, model=str(self._session.model), **now)
+        return study.changed(model=str(self._session.model), **now)
 
     def model_changed(self) -> bool:
         known = self.result.model_fingerprint if self.result else ""

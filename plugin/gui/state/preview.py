@@ -87,7 +87,7 @@ class Preview(QObject):
             )
 
     def _question(self, study: Study) -> Any:
-        settings = {name: getattr(study, name) for name in settings_of(self._command)}
+        settings = {name: study[name] for name in settings_of(self._command)}
         return settings, [(path, stamp_of(path)) for path in study.input_paths()]
 
     def _answer_to(self, question: Any) -> Callable[[Result | LoggerPlanError], None]:

@@ -88,7 +88,7 @@ def _recall(folder: Path, state: dict[str, Any]) -> Stored:
         return str(left) if not Path(moved).exists() and left and Path(left).exists() else moved
 
     study = Study(model=state["model"], **state["given"]).with_paths(found)
-    given = {name: getattr(study, name) for name in state["given"]}
+    given = {name: study[name] for name in state["given"]}
     purpose = PURPOSES[state["purpose"]].key
     view, proposed = state["view"], state["proposed"]
     stored = Stored(Path(study.model), None, purpose, given, Shown(), view, proposed, [])

@@ -106,7 +106,7 @@ def test_threads_take_over_where_no_fork_can_be_had(monkeypatch):
 def test_forks_die_with_a_parent_that_is_killed():
     script = """
 import os, time
-from loggerplan.plugin.core.forked_tasks import started_on_forks
+from loggerplan.plugin.core.support.forked_tasks import started_on_forks
 from loggerplan.plugin.core.parallel import Runner, default_executor
 def linger():
     os.write(1, b"%d\\n" % os.getpid())

@@ -120,7 +120,7 @@ def test_dragging_scores_only_the_latest_place_and_shows_no_task(worker, heard, 
     assert not worker.busy
     wait_until(lambda: len(heard.ends) == 2)
     QgsApplication.taskManager().taskAdded.disconnect(connection)
-    assert [result.study.nodes for result in heard.ends] == [["J1"], ["J4"]]
+    assert [result.study.general.nodes for result in heard.ends] == [["J1"], ["J4"]]
     assert not tasks
 
 

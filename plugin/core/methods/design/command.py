@@ -15,16 +15,20 @@ from .searches import fill_front, relaxed_bounds, watching
 
 def run(job: Job) -> Result:
     study = job.study
-    if study.search == "none" and study.own_layout is None and study.own_meters is None:
+    if (
+        study.design.search == "none"
+        and study.design.own_layout is None
+        and study.design.own_meters is None
+    ):
         raise InputError("With no search, give a layout of your own to score (--own-layout).")
     plan = make_plan(job)
-    if study.search != "none":
+    if study.design.search != "none":
         check_enough_loggers(plan)
-    if study.uncertain or study.search in STOCHASTIC_SEARCHES:
+    if study.uncertainty.uncertain or study.design.search in STOCHASTIC_SEARCHES:
         from .uncertainty import command
 
         return plan.lifted(command.run(plan))
-    if study.search == "none":
+    if study.design.search == "none":
         return plan.lifted(design_result(plan, [own_layout(plan)], evaluations=1))
     return plan.lifted(_searched(plan))
 

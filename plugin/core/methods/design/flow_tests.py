@@ -61,14 +61,14 @@ def planned_tests(
     tests of its design unless one would open at a logger.
     """
     study, setup = job.study, job.setup
-    if not study.flow_tests and not study.auto_flow_tests:
+    if not study.loads.flow_tests and not study.loads.auto_flow_tests:
         return []
     if layout is None:
-        layout = setup.junctions(study.nodes if study.command == "pack" else None, "Layout")
+        layout = setup.junctions(study.general.nodes if study.command == "pack" else None, "Layout")
     own = _own_flows(job, layout)
     weights = pipe_weights(job.network, (groups or first_groups(job)).group)
     spare = len(np.setdiff1d(job.candidates, list(own))) - _loggers_to_place(job)
-    among, count = _may_open(job, np.array(list(own), dtype=np.intp)), study.auto_flow_tests
+    among, count = _may_open(job, np.array(list(own), dtype=np.intp)), study.loads.auto_flow_tests
     if spare <= 0:  # the loggers come first
         among = np.setdiff1d(among, job.candidates)
     elif np.isin(among, job.candidates).sum() > spare:
@@ -76,7 +76,7 @@ def planned_tests(
     tests = _tests(job, own, among, count, weights)
     if any(test.hydrant in layout for test in tests):
         tests = _tests(job, own, np.setdiff1d(among, layout), count, weights)
-    _warn_of(job, tests, len(own) + study.auto_flow_tests)
+    _warn_of(job, tests, len(own) + study.loads.auto_flow_tests)
     return tests
 
 
@@ -99,7 +99,7 @@ def pipe_weights(network: Network, group: IndexArray) -> FloatArray:
 def _own_flows(job: Job, layout: IndexArray) -> dict[int, float]:
     """The flow asked of each of the user's own tests, by junction."""
     study, setup = job.study, job.setup
-    hydrants = setup.junctions(study.flow_tests, "Flow tests")
+    hydrants = setup.junctions(study.loads.flow_tests, "Flow tests")
     if len(hydrants) > MAX_LOADS:
         raise LimitError(f"There are {len(hydrants):,} flow tests, and the limit is {MAX_LOADS}.")
     loggers = np.concatenate([setup.existing, setup.pinned, layout])
@@ -108,9 +108,9 @@ def _own_flows(job: Job, layout: IndexArray) -> dict[int, float]:
             f"Flow tests: a logger is on {some_of(taken)}, so no test can open there. "
             "Choose a hydrant next to it."
         )
-    flows = dict.fromkeys(hydrants.tolist(), study.test_flow)
-    if isinstance(study.flow_tests, str):
-        flows |= _listed_flows(job, study.flow_tests)
+    flows = dict.fromkeys(hydrants.tolist(), study.loads.test_flow)
+    if isinstance(study.loads.flow_tests, str):
+        flows |= _listed_flows(job, study.loads.flow_tests)
     return flows
 
 
@@ -131,19 +131,19 @@ def _listed_flows(job: Job, path: str) -> dict[int, float]:
 
 
 def _loggers_to_place(job: Job) -> int:
-    return job.study.counts[-1] - len(job.setup.pinned) if job.study.loggers else 1
+    return job.study.counts[-1] - len(job.setup.pinned) if job.study.how_many.loggers else 1
 
 
 def _reachable(job: Job) -> IndexArray:
-    if job.study.test_hydrants is None:
+    if job.study.loads.test_hydrants is None:
         return job.candidates
-    hydrants = job.setup.junctions(job.study.test_hydrants, "Hydrants that may be opened")
+    hydrants = job.setup.junctions(job.study.loads.test_hydrants, "Hydrants that may be opened")
     return hydrants[job.usable[hydrants]]
 
 
 def _may_open(job: Job, taken: IndexArray) -> IndexArray:
     free = np.setdiff1d(_reachable(job), [*taken, *job.setup.existing, *job.setup.pinned])
-    return free[job.reference.pressure_m[free] > job.study.min_pressure]
+    return free[job.reference.pressure_m[free] > job.study.loads.min_pressure]
 
 
 def _tests(
@@ -154,18 +154,26 @@ def _tests(
 
     def plan() -> list[FlowTest]:
         with FrozenModel(job.network) as model:
-            hydrants = Hydrants(model, rest, study.min_pressure, gauges)
+            hydrants = Hydrants(model, rest, study.loads.min_pressure, gauges)
             openings = [_own_opening(job, hydrants, *each) for each in flows.items()]
             if count:
-                openings += hydrants.choose(among, count, study.test_flow, weights, openings)
+                openings += hydrants.choose(among, count, study.loads.test_flow, weights, openings)
             return [_described(job, hydrants, each, flows) for each in openings]
 
-    asked = list(flows.items()), among, count, weights, gauges, study.test_flow, study.min_pressure
+    asked = (
+        list(flows.items()),
+        among,
+        count,
+        weights,
+        gauges,
+        study.loads.test_flow,
+        study.loads.min_pressure,
+    )
     return job.remember(("flow tests", rest.time_s, *asked), plan)
 
 
 def _own_opening(job: Job, hydrants: Hydrants, hydrant: int, flow_lps: float) -> Opening:
-    rest, limit = job.reference, job.study.min_pressure
+    rest, limit = job.reference, job.study.loads.min_pressure
     can_open = rest.usable[hydrant] and rest.pressure_m[hydrant] > limit
     if can_open and (opening := hydrants.open(hydrant, flow_lps)).flow_lps:
         return opening
@@ -181,9 +189,9 @@ def _described(job: Job, hydrants: Hydrants, opening: Opening, flows: dict[int, 
     gauge = _gauge(
         job.network, hydrant, static - pressure, np.setdiff1d(hydrants.gauges, [hydrant])
     )
-    throttled = opening.flow_lps < flows.get(hydrant, job.study.test_flow)
+    throttled = opening.flow_lps < flows.get(hydrant, job.study.loads.test_flow)
     utmost = opening if throttled else hydrants.open(hydrant, _OVERDRAW * opening.flow_lps)
-    above = np.flatnonzero(hydrants.floor_m == job.study.min_pressure)
+    above = np.flatnonzero(hydrants.floor_m == job.study.loads.min_pressure)
     above = above[(static - pressure)[above] >= 0.01 * (static - pressure)[hydrant]]
     critical = int(above[pressure[above].argmin()]) if len(above) else hydrant
     numbers = {
@@ -211,7 +219,7 @@ def _gauge(network: Network, hydrant: int, drop_m: FloatArray, sites: IndexArray
 
 def _warn_of(job: Job, tests: list[FlowTest], wanted: int) -> None:
     network, rest, show = job.network, job.reference, job.units.show
-    limit = show(job.study.min_pressure, "pressure")
+    limit = show(job.study.loads.min_pressure, "pressure")
     held_back = [
         f"{crews_name(job, test.hydrant)} to {show(test.flow_lps, 'flow')}"
         for test in tests
@@ -220,7 +228,7 @@ def _warn_of(job: Job, tests: list[FlowTest], wanted: int) -> None:
     if held_back:
         job.warn(f"To hold pressures above {limit}, tests are throttled: {some_of(held_back)}.")
     if len(tests) < wanted:
-        above = rest.usable & (rest.pressure_m >= job.study.min_pressure)
+        above = rest.usable & (rest.pressure_m >= job.study.loads.min_pressure)
         tightest = np.where(above, rest.pressure_m, np.inf).argmin()
         quietest = min(job.day, key=lambda moment: round(moment.total_demand_lps, 6))
         quieter = quietest.total_demand_lps < 0.99 * rest.conditions.total_demand_lps
@@ -231,7 +239,7 @@ def _warn_of(job: Job, tests: list[FlowTest], wanted: int) -> None:
             f"{network.node_ids[tightest]} has {show(rest.pressure_m[tightest], 'pressure')}. Try "
             f"{when}a lower limit (--min-pressure) or tests of your own."
         )
-    low = job.usable & (rest.demand_lps > 0) & (rest.pressure_m < job.study.min_pressure)
+    low = job.usable & (rest.demand_lps > 0) & (rest.pressure_m < job.study.loads.min_pressure)
     if tests and low.any():
         job.warn(
             f"With no hydrant open, pressure is already under {limit} at "

@@ -17,8 +17,8 @@ MAX_LOADS = 300
 
 def normal_loads(job: Job) -> list[Load]:
     """Each time with each factor."""
-    factors = list(dict.fromkeys(job.study.demand_factors)) or [1.0]
-    if (count := len(factors) * max(len(job.study.load_times), 1)) > MAX_LOADS:
+    factors = list(dict.fromkeys(job.study.loads.demand_factors)) or [1.0]
+    if (count := len(factors) * max(len(job.study.loads.load_times), 1)) > MAX_LOADS:
         raise LimitError(
             f"The times and demand factors make {count:,} loads, and the limit is {MAX_LOADS}."
         )
@@ -34,9 +34,9 @@ def normal_loads(job: Job) -> list[Load]:
 
 def _moments(job: Job) -> list[Conditions]:
     study, reference = job.study, job.reference.conditions
-    if study.load_times:
-        return job.conditions([parse_time(time) for time in dict.fromkeys(study.load_times)])
-    if study.at is not None or study.demand_factors:
+    if study.loads.load_times:
+        return job.conditions([parse_time(time) for time in dict.fromkeys(study.loads.load_times)])
+    if study.general.at is not None or study.loads.demand_factors:
         return [reference]
     # Kapelan's three: the hours of the highest, the mean and the lowest demand.
     totals = np.round([moment.total_demand_lps for moment in job.day], 6)

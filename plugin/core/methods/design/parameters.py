@@ -37,7 +37,7 @@ def parameters_of(
     demand_group, demand_names = _demand_groups(job, min(most_demand_groups, unknowns // 2))
     if groups.kinds:
         fine = Parameters(groups.names, groups.group, [], np.full(len(demand_group), -1))
-        most = max(1, min(job.study.max_pipe_groups, unknowns - len(demand_names)))
+        most = max(1, min(job.study.parameters.max_pipe_groups, unknowns - len(demand_names)))
         groups = job.remember(
             ("merged groups", groups, loads, sites, most, job.units),
             lambda: _merged(job, groups, Experiment(job.network, fine, loads), sites, most),
@@ -58,7 +58,7 @@ def parameters_of(
 
 def jacobians_of(job: Job, experiment: Experiment, flows: bool) -> Jacobians:
     network, loads, count = job.network, experiment.loads, len(experiment.parameters.names)
-    link_copies = 8 if job.study.flow_meters else 2
+    link_copies = 8 if job.study.design.flow_meters else 2
     require_memory(
         8 * len(loads) * count * (8 * network.junction_count + link_copies * len(network.link_ids)),
         f"A design with {count} groups and {len(loads)} loads",

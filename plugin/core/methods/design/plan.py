@@ -88,7 +88,7 @@ def make_plan(job: Job, counts: range | None = None) -> Plan:
     job.monitor.progress(0.02, "Planning the loads")
     groups, skeleton = first_groups(job), None
     tests = planned_tests(job, groups)
-    if job.study.skeleton_diameter:
+    if job.study.parameters.skeleton_diameter:
         from .skeleton import Skeleton
 
         skeleton = Skeleton(job, tests)
@@ -96,7 +96,7 @@ def make_plan(job: Job, counts: range | None = None) -> Plan:
     loads = [*normal_loads(job), *(test.load(job) for test in tests)]
     instruments = _instruments(job, tests)
     space = _space(job, instruments, counts or logger_counts(job, len(instruments.junctions)))
-    if job.study.search == "enumerate" and not counts:
+    if job.study.design.search == "enumerate" and not counts:
         check_enumerable(space)
     require_memory(
         _BYTES_PER_MAP_VALUE * len(space.counts) * len(job.model.node_ids + job.model.link_ids),
@@ -121,19 +121,19 @@ def _posed(
     most = len(instruments.kept_junctions) + space.counts[-1] + meters
     measured = bool(meters) or any(load.hydrant is not None for load in loads)
     readable = np.union1d(instruments.junctions, instruments.kept_junctions)
-    for demands in range(job.study.auto_demand_groups, -1, -1):
+    for demands in range(job.study.parameters.auto_demand_groups, -1, -1):
         parameters = parameters_of(job, groups, loads, readable, most, measured, demands)
         experiment = Experiment(job.network, parameters, loads)
         jacobians = job.remember(
             ("jacobians", parameters, loads), partial(jacobians_of, job, experiment, flows=True)
         )
-        problem = instruments.problem(jacobians, job.study.criterion, parameters.freedom)
+        problem = instruments.problem(jacobians, job.study.design.criterion, parameters.freedom)
         # Demand groups that are ours to make get fewer, until the readings tell them apart.
         unseen = problem.unseen[len(parameters.pipe_names) :]
-        if job.study.demand_groups or np.linalg.norm(unseen) < PART_OF_A_MISS:
+        if job.study.parameters.demand_groups or np.linalg.norm(unseen) < PART_OF_A_MISS:
             break
-    made, asked = len(parameters.demand_names), job.study.auto_demand_groups
-    if made < asked and not job.study.demand_groups:
+    made, asked = len(parameters.demand_names), job.study.parameters.auto_demand_groups
+    if made < asked and not job.study.parameters.demand_groups:
         job.warn(f"The readings can tell only {made} of the {asked} demand groups apart.")
     return experiment, jacobians, problem
 
@@ -145,27 +145,27 @@ def links_of(job: Job, source: str | list[str] | None, role: str) -> IndexArray:
 def _instruments(job: Job, tests: list[FlowTest]) -> Instruments:
     study, setup = job.study, job.setup
     kept = np.concatenate([setup.existing, setup.pinned])
-    kept_links = links_of(job, study.existing_meters, "Existing flow meters")
+    kept_links = links_of(job, study.design.existing_meters, "Existing flow meters")
     links: IndexArray = np.flatnonzero(job.network.is_pipe & setup.link_scope)
-    if study.meter_candidates is not None:
-        links = links_of(job, study.meter_candidates, "Sites for flow meters")
+    if study.design.meter_candidates is not None:
+        links = links_of(job, study.design.meter_candidates, "Sites for flow meters")
     return Instruments(
         junctions=np.setdiff1d(job.candidates, np.array([t.hydrant for t in tests], dtype=np.intp)),
-        links=np.setdiff1d(links, kept_links) if study.flow_meters else links[:0],
+        links=np.setdiff1d(links, kept_links) if study.design.flow_meters else links[:0],
         kept_junctions=kept,
         kept_links=kept_links,
         predicted=np.union1d(job.candidates, kept),
         logger_sd_m=_logger_accuracies(job),
-        elevation_sd_m=study.elevation_error,
-        meter_sd_lps=study.meter_accuracy,
-        meter_sd_share=study.meter_accuracy_share,
+        elevation_sd_m=study.accuracy.elevation_error,
+        meter_sd_lps=study.accuracy.meter_accuracy,
+        meter_sd_share=study.accuracy.meter_accuracy_share,
     )
 
 
 def _logger_accuracies(job: Job) -> FloatArray:
-    accuracies = np.full(job.network.junction_count, job.study.logger_accuracy)
-    own = read_numbers(job.study.logger_accuracies or {}, "node", "accuracy")
-    unit_m = _accuracy_unit_m(job.study.logger_accuracies)
+    accuracies = np.full(job.network.junction_count, job.study.accuracy.logger_accuracy)
+    own = read_numbers(job.study.accuracy.logger_accuracies or {}, "node", "accuracy")
+    unit_m = _accuracy_unit_m(job.study.accuracy.logger_accuracies)
     for node, accuracy in own.items():
         if accuracy <= 0:
             raise InputError(f"Accuracy by site: that of {node} must be more than 0.")
@@ -182,9 +182,9 @@ def _accuracy_unit_m(source: str | dict[str, float] | None) -> float:
 
 def _space(job: Job, instruments: Instruments, counts: range) -> Space:
     pinned, sites, links = len(job.setup.pinned), len(instruments.junctions), len(instruments.links)
-    if job.study.flow_meters > links:
+    if job.study.design.flow_meters > links:
         raise InputError(
-            f"Cannot place {job.study.flow_meters} flow meters on {links:,} links. "
+            f"Cannot place {job.study.design.flow_meters} flow meters on {links:,} links. "
             "Ask for fewer, or add sites for them."
         )
     free = range(max(counts[0] - pinned, 0), max(counts[-1] - pinned, 0) + 1)

@@ -35,13 +35,13 @@ def design_layouts(
 def own_layout(plan: Plan) -> Layout:
     """The user's own loggers and flow meters."""
     job = plan.job
-    loggers = job.setup.junctions(job.study.own_layout, "Your own layout")
+    loggers = job.setup.junctions(job.study.design.own_layout, "Your own layout")
     loggers = loggers[~np.isin(loggers, job.setup.existing)]
     if blind := job.network.names(loggers[~plan.jacobians.usable[loggers].any(axis=1)]):
         job.warn(f"Your loggers at {some_of(blind)} see nothing, as pressure there means nothing.")
     if taken := job.network.names(loggers[np.isin(loggers, [t.hydrant for t in plan.tests])]):
         job.warn(f"A flow test opens {some_of(taken)}. Move your logger to the next hydrant.")
-    meters = links_of(job, job.study.own_meters, "Your own flow meters")
+    meters = links_of(job, job.study.design.own_meters, "Your own flow meters")
     return _layout(plan, loggers, meters[~np.isin(meters, plan.instruments.kept_links)])
 
 
@@ -53,7 +53,7 @@ def design_result(
     rivals: Rivals | None = None,
 ) -> Result:
     """A result that is not `final` shows the front so far, and gives no advice."""
-    job, searched = plan.job, plan.job.study.search != "none"
+    job, searched = plan.job, plan.job.study.design.search != "none"
     count, rule, why = layouts[0].count, "count", ""
     if searched:
         count, rule, why = recommend(job, layouts, plan.space, warn=final)
@@ -67,7 +67,7 @@ def design_result(
         figures["confounded"] = warn_of_confounded(plan)
         figures["proposed_tests"] = propose_tests(plan, chosen, layouts) if searched else []
         # The default range starts at one logger, which is no cause for alarm.
-        if too_few := too_few_loggers(plan, layouts if job.study.loggers else [chosen]):
+        if too_few := too_few_loggers(plan, layouts if job.study.how_many.loggers else [chosen]):
             job.warn(too_few)
     named = [
         *(test[key] for test in figures["flow_tests"] for key in ("node", "gauge")),
@@ -83,7 +83,7 @@ def design_result(
         recommended=count,
         notes=[f"Recommended count: {count} ({why})."] * searched + _notes(plan, chosen),
         maps=maps.study_maps(plan, layouts),
-        charts=charts.front_charts(job.study.criterion, layouts, rivals),
+        charts=charts.front_charts(job.study.design.criterion, layouts, rivals),
         tables=[
             tables.summary(layouts, count if searched else None),
             *tables.flow_tests(plan, figures["flow_tests"]),
@@ -135,7 +135,7 @@ def _rivals(plan: Plan, layouts: list[Layout]) -> Rivals:
             loggers = plan.placed(by_count[layout.count - len(plan.pinned)])[0]
             figures = headline(plan, plan.assess(loggers, links_of(job, layout.meters, "Meters")))
             rivals.setdefault(name, []).append(point(job.network.names(loggers), figures))
-    if job.study.own_layout or job.study.own_meters:
+    if job.study.design.own_layout or job.study.design.own_meters:
         own = own_layout(plan)
         rivals["own"] = [point(own.nodes, own.figures)]
     return rivals
@@ -145,12 +145,12 @@ def _study_figures(plan: Plan, layouts: list[Layout]) -> dict[str, Any]:
     job, network = plan.job, plan.job.network
     meters = sorted({network.link_index[link] for layout in layouts for link in layout.meters})
     return {
-        "criterion": job.study.criterion,
-        "search": job.study.search,
+        "criterion": job.study.design.criterion,
+        "search": job.study.design.search,
         "parameters": tables.parameter_figures(plan),
         "loads": [load.name for load in plan.experiment.loads],
         "flow_tests": [test.figures(network) for test in plan.tests],
-        "min_pressure_m": job.study.min_pressure,
+        "min_pressure_m": job.study.loads.min_pressure,
         "meter_sites": {network.link_ids[link]: maps.meter_site(network, link) for link in meters},
         "excluded": network.names(np.flatnonzero(job.setup.scope & ~job.usable)),
     }
@@ -163,8 +163,8 @@ def _notes(plan: Plan, layout: Layout) -> list[str]:
         notes.append(
             f"Calibrated on these {layout.count}, the model would predict pressure within "
             f"± {show(layout.uncertainty_m, 'pressure')} on average (one standard deviation), if "
-            f"readings are good to ± {show(job.study.logger_accuracy, 'pressure')} and only the "
-            "groups are unknown."
+            f"readings are good to ± {show(job.study.accuracy.logger_accuracy, 'pressure')} "
+            "and only the groups are unknown."
         )
     if 0 < layout.accuracy < 0.5:
         everywhere = len(plan.problem.rows) + len(plan.instruments.kept_junctions)

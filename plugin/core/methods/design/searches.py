@@ -20,16 +20,16 @@ _MOST_TIME_ON_FRONTS = 0.15
 def fill_front(plan: Plan, front: Front, watch: Watch) -> dict[int, float | None]:
     """Returns the bounds on accuracy that the search found on its way."""
     study, problem = plan.job.study, plan.problem
-    if study.search == "enumerate" or layout_count(front.space) == len(front.space.counts):
+    if study.design.search == "enumerate" or layout_count(front.space) == len(front.space.counts):
         proven = enumerate_layouts(front, watch)
         bounds = {n: problem.proven_bound(sites) for n, sites in front.best.items() if proven}
         return {} if None in bounds.values() else bounds
-    if study.search == "exchange":
-        return exchange(problem, front, study.exchange_starts, study.seed, watch)
+    if study.design.search == "exchange":
+        return exchange(problem, front, study.design.exchange_starts, study.general.seed, watch)
     from .genetic import moga, nsga2, single
 
     searches = {"moga": moga.moga, "nsga2": nsga2.nsga2, "soga": single.soga, "ga": single.banovec}
-    searches[study.search](front, plan.tuning, watch)
+    searches[study.design.search](front, plan.tuning, watch)
     return {}
 
 

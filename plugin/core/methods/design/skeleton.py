@@ -41,7 +41,7 @@ class Skeleton:
 
     def __init__(self, whole: Job, tests: list[FlowTest]) -> None:
         self.whole, self.whole_tests = whole, tests
-        network, limit_m = whole.network, whole.study.skeleton_diameter or 0.0
+        network, limit_m = whole.network, whole.study.parameters.skeleton_diameter or 0.0
         key = "skeleton", limit_m, *_to_keep(whole, tests)
         whole.monitor.progress(0.05, "Skeletonising the model")
         # `stands_for` is [whole node]: the skeleton's node that took its place.
@@ -122,7 +122,7 @@ class Skeleton:
         whole, small = self.whole, self._small
         study, network = whole.study, whole.network
         changes: dict[str, Any] = {"skeleton_diameter": None}
-        meters = read_ids(study.own_meters or [], "link")
+        meters = read_ids(study.design.own_meters or [], "link")
         network.links_named(meters, "Your own flow meters")
         if gone := [link for link in meters if link not in small.link_index]:
             raise InputError(
@@ -130,18 +130,18 @@ class Skeleton:
                 "for flow meters (--meter-candidates), or skeletonise up to a smaller diameter."
             )
         tables: dict[str, dict[str, Any]] = {
-            "demand_groups": read_labels(study.demand_groups or {}, "node", "group"),
-            "logger_accuracies": read_numbers(study.logger_accuracies or {}, "node", "accuracy"),
+            "demand_groups": read_labels(study.parameters.demand_groups or {}, "node", "group"),
+            "logger_accuracies": read_numbers(
+                study.accuracy.logger_accuracies or {}, "node", "accuracy"
+            ),
         }
         for name, table in tables.items():
             nodes = [network.node_ids[whole.setup.junctions([node], name)[0]] for node in table]
             changes[name] = {k: v for k, v in zip(nodes, table.values()) if k in small.node_index}
         for name in ("own_layout", "nodes"):
-            if getattr(study, name) is not None:
-                changes[name] = self._stand_ins(
-                    whole.setup.junctions(getattr(study, name), "Layout")
-                )
-        return replace(study, **changes)
+            if study[name] is not None:
+                changes[name] = self._stand_ins(whole.setup.junctions(study[name], "Layout"))
+        return study.changed(**changes)
 
     def _stand_ins(self, junctions: IndexArray) -> list[str]:
         names = self.whole.network.names(junctions)
@@ -158,11 +158,11 @@ def _to_keep(job: Job, tests: list[FlowTest]) -> tuple[list[str], list[str]]:
     study, setup, network = job.study, job.setup, job.network
     junctions = {*setup.existing, *setup.pinned}
     junctions.update(node for test in tests for node in (test.hydrant, test.gauge, test.critical))
-    if study.candidates is not None or study.hydrants:
+    if study.sites.candidates is not None or study.sites.hydrants:
         junctions.update(setup.candidates)
     special = network.starts_closed | (network.link_kind == LinkKind.CHECK_VALVE)
     for name in _LINK_SETTINGS:
-        meters = read_ids(getattr(study, name) or [], "link")
+        meters = read_ids(study[name] or [], "link")
         special[network.links_named(meters, "Flow meters")] = True
     pipes = np.flatnonzero(special & network.is_pipe)
     return network.names(sorted(junctions)), [network.link_ids[pipe] for pipe in pipes]

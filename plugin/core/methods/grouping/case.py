@@ -40,7 +40,7 @@ class Case:
 
 
 def build_case(network: Network, meters: IndexArray, scope: BoolArray, study: Study) -> Case:
-    times_s = range(0, 3600 * study.trial_hours, 60 * study.trial_step)
+    times_s = range(0, 3600 * study.grouping.trial_hours, 60 * study.grouping.trial_step)
     if len(times_s) < 2:
         raise InputError("The trial has one reading only. Simulate more hours (--trial-hours).")
     conditions = conditions_at(network, list(times_s), "Simulate fewer hours, or longer steps.")
@@ -56,7 +56,9 @@ def build_case(network: Network, meters: IndexArray, scope: BoolArray, study: St
     territory = Territory.of(barred, junctions, metering.mean_lps.mean(axis=0))
     pipes = pipe_graph(network, routes)
     nearest = nearest_meter(pipes, network.link_nodes[meters], network.length_m[meters])[junctions]
-    linear, points = _linearised(metering, study.demand_scatter, study.meter_noise)
+    linear, points = _linearised(
+        metering, study.grouping.demand_scatter, study.grouping.meter_noise
+    )
     busiest = max(points, key=lambda point: point.conditions.total_demand_lps)
     return Case(metering, linear, territory, np.maximum(nearest, 0), busiest)
 

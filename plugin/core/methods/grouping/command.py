@@ -29,10 +29,14 @@ _SECONDS_BETWEEN_PARTIALS = 1.0
 def run(job: Job) -> Result:
     study, network = job.study, job.network
     meters = read_meters(job)
-    if (study.groups or 0) > len(meters):
-        raise _too_many_groups(f"{study.groups:,} groups are asked for (--groups)", len(meters))
+    if (study.grouping.groups or 0) > len(meters):
+        raise _too_many_groups(
+            f"{study.grouping.groups:,} groups are asked for (--groups)", len(meters)
+        )
     check_outputs(study)
-    readings = read_readings(study.readings, network, meters) if study.readings else None
+    readings = (
+        read_readings(study.campaign.readings, network, meters) if study.campaign.readings else None
+    )
     job.monitor.progress(0.02, "Finding what each meter sees")
     case = build_case(network, meters, job.setup.scope, study)
     own = users_own(job, case)
@@ -42,8 +46,8 @@ def run(job: Job) -> Result:
     rivals = [rival for rival in (own, nearest, by_svd(case, groups)) if rival]
 
     screen = Screen(case.linear, groups)
-    objective = Objective(screen, None if study.tiny_groups else baseline.labels)
-    search = Search(objective, case.territory, study.connected, _watcher(job, case))
+    objective = Objective(screen, None if study.grouping.tiny_groups else baseline.labels)
+    search = Search(objective, case.territory, study.grouping.connected, _watcher(job, case))
     found, history = _search(job, case, search, [r.labels for r in rivals if r.count == groups])
     scores = _scores(job, case, [*filter(None, [found]), *rivals])
     chosen = _best_of(scores, baseline, search) if found else baseline
@@ -78,12 +82,12 @@ def _group_count(job: Job, case: Case, own: Grouping | None) -> int:
     meters, junctions = len(case.metering.meters), len(case.metering.junctions)
     if own and own.count > meters:
         raise _too_many_groups(f"Demand groups: your own are {own.count:,} groups", meters)
-    if (job.study.groups or 0) > junctions:
+    if (job.study.grouping.groups or 0) > junctions:
         raise InputError(
-            f"{job.study.groups} groups are asked for (--groups), but only {junctions} junctions "
-            "have a demand."
+            f"{job.study.grouping.groups} groups are asked for (--groups), but only "
+            f"{junctions} junctions have a demand."
         )
-    return job.study.groups or (own.count if own else min(meters, junctions))
+    return job.study.grouping.groups or (own.count if own else min(meters, junctions))
 
 
 def _watcher(job: Job, case: Case) -> Watcher:
@@ -106,13 +110,20 @@ def _search(
     job: Job, case: Case, search: Search, seeds: list[IndexArray]
 ) -> tuple[Grouping | None, list[tuple[int, float]]]:
     study = job.study
-    if study.grouping_search == "none" or search.groups in (1, len(case.metering.junctions)):
+    if study.grouping.grouping_search == "none" or search.groups in (
+        1,
+        len(case.metering.junctions),
+    ):
         return None, []
-    tuning = study.grouping_population, study.grouping_patience, study.seed
+    tuning = (
+        study.grouping.grouping_population,
+        study.grouping.grouping_patience,
+        study.general.seed,
+    )
     history: list[tuple[int, float]] = []
-    if study.grouping_search == "enumerate":
+    if study.grouping.grouping_search == "enumerate":
         labels = search.enumerated()
-    elif study.grouping_search == "paper":
+    elif study.grouping.grouping_search == "paper":
         labels, history = search.papers(seeds[:1], *tuning)
     else:
         labels, history = search.by_borders(seeds, case.linear.signatures, *tuning)
@@ -121,8 +132,8 @@ def _search(
 
 def _scores(job: Job, case: Case, groupings: list[Grouping]) -> dict[Grouping, Score]:
     study = job.study
-    noise = study.demand_scatter, study.meter_noise
-    trial = make_trial(case.metering, *noise, study.seed, job.runner.stretch(0.35, 0.45))
+    noise = study.grouping.demand_scatter, study.grouping.meter_noise
+    trial = make_trial(case.metering, *noise, study.general.seed, job.runner.stretch(0.35, 0.45))
     if unsolved := trial.unsolved_steps:
         job.warn(f"The model does not converge at {unsolved:,} steps, which go without readings.")
     tasks = [(trial, grouping.labels) for grouping in groupings]
@@ -146,10 +157,10 @@ def _best_of(scores: dict[Grouping, Score], baseline: Grouping, search: Search) 
 
 def _write(job: Job, case: Case, chosen: Grouping, estimate: Estimate) -> None:
     study = job.study
-    if study.estimates_out:
-        write_estimates(Path(study.estimates_out), estimate, chosen.names, job.units)
-    if study.estimated_model:
+    if study.grouping.estimates_out:
+        write_estimates(Path(study.grouping.estimates_out), estimate, chosen.names, job.units)
+    if study.grouping.estimated_model:
         groups = dict(zip(job.network.names(case.metering.junctions), chosen.labels.tolist()))
         write_estimated_model(
-            Path(study.estimated_model), job.model, estimate, groups, chosen.names
+            Path(study.grouping.estimated_model), job.model, estimate, groups, chosen.names
         )

@@ -52,7 +52,7 @@ def estimate_demands(
     trial: Metering, labels: IndexArray, readings: MeterReadings, study: Study, monitor: Monitor
 ) -> Estimate:
     """`trial` lends its network, meters and junctions."""
-    noise = study.meter_noise, study.demand_scatter, study.demand_drift
+    noise = study.grouping.meter_noise, study.grouping.demand_scatter, study.grouping.demand_drift
     with FrozenModel(trial.network) as solver:
         metering = replace(trial, conditions=_conditions(solver, readings))
         model = FieldModel(metering, solver, labels, readings, noise)
@@ -64,7 +64,7 @@ def estimate_demands(
         )
     if not track.used.any():
         raise SolveError(f"{metering.network.name} converges at none of the readings' times.")
-    warnings = _fit_warnings(metering, readings, track, study.meter_noise)
+    warnings = _fit_warnings(metering, readings, track, study.grouping.meter_noise)
     if links := [metering.network.link_ids[i] for i in np.flatnonzero(model.switched.any(axis=0))]:
         warnings.append(
             f"At {model.switched.any(axis=1).sum():,} of the {len(readings.times_s):,} times, the "
@@ -92,9 +92,9 @@ def _process(metering: Metering, labels: IndexArray, study: Study) -> Process:
     mean, times = metering.mean_lps, metering.times_s
     squares = group_sums((mean**2).sum(axis=0), labels)
     totals = np.maximum((group_sums(mean, labels) ** 2).sum(axis=0), 1e-30)
-    scatter = study.demand_scatter**2 * squares / totals
+    scatter = study.grouping.demand_scatter**2 * squares / totals
     memory = np.exp(-np.diff(times, prepend=times[0]) / _MEMORY_S)
-    drift = study.demand_drift**2
+    drift = study.grouping.demand_drift**2
     return Process(
         np.full(len(scatter), drift), 2 * scatter + drift * (1 - memory[:, None] ** 2), memory
     )

@@ -21,7 +21,7 @@ _ROLE = "Flow meters"
 
 
 def read_meters(job: Job) -> IndexArray:
-    source = job.study.meters or []
+    source = job.study.grouping.meters or []
     points = _points_without_ids(source) if isinstance(source, str) else None
     ids = _by_position(job, points) if points else read_ids(source, "link")
     meters = job.network.links_named(ids, _ROLE)
@@ -53,7 +53,7 @@ def _by_position(job: Job, points: Features) -> list[str]:
     from ...setup.matching import course
 
     network, warnings = job.network, list[str]()
-    frame = Frame(network, job.study.crs, warnings)
+    frame = Frame(network, job.study.output.crs, warnings)
     places = shapely.transform(frame.shapes_of(points), lambda xy: xy * frame.metres)
     courses = (course(network, link) * frame.metres for link in range(len(network.link_ids)))
     lines = shapely.STRtree([shapely.LineString(each) for each in courses])

@@ -27,14 +27,14 @@ _EXTENSIONS = {"estimates_out": (".csv", ".xlsx"), "estimated_model": (".inp",)}
 def check_outputs(study: Study) -> None:
     """Refuses now what could not be written after the search."""
     for name, extensions in _EXTENSIONS.items():
-        if not getattr(study, name):
+        if not study[name]:
             continue
-        path = Path(getattr(study, name))
-        if not study.readings:
+        path = Path(study[name])
+        if not study.campaign.readings:
             raise InputError(f"{flag_of(name)} needs real meter readings (--readings).")
         if path.suffix.lower() not in extensions:
             raise InputError(f"{path}: {flag_of(name)} must end in {' or '.join(extensions)}.")
-        for other in map(Path, filter(None, [*study.input_paths(), study.out])):
+        for other in map(Path, filter(None, [*study.input_paths(), study.output.out])):
             is_link = path.exists() and other.exists() and path.samefile(other)
             if is_link or path.resolve() == other.resolve():
                 raise InputError(f"{path} has another use in this study. Choose another name.")

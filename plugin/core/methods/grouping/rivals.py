@@ -36,9 +36,9 @@ def by_nearest_meter(case: Case, groups: int) -> Grouping:
 
 def users_own(job: Job, case: Case) -> Grouping | None:
     """Junctions that it leaves out join the nearest group, so that scores can be compared."""
-    if not job.study.demand_groups:
+    if not job.study.parameters.demand_groups:
         return None
-    given = read_labels(job.study.demand_groups, "node", "group")
+    given = read_labels(job.study.parameters.demand_groups, "node", "group")
     job.network.junctions_named(given, "Demand groups")
     ids = job.network.names(case.metering.junctions)
     names = sorted({given[node] for node in ids if node in given}, key=lambda n: (len(n), n))

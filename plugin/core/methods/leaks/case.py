@@ -29,13 +29,13 @@ class Tried:
 
 
 def is_sampled(job: Job) -> bool:
-    return bool(job.usable.sum() > SAMPLE_ABOVE) and not job.study.exact
+    return bool(job.usable.sum() > SAMPLE_ABOVE) and not job.study.placement.exact
 
 
 def draw(job: Job, weights: FloatArray, seed: int) -> Tried:
     """`weights` is [junction]. In a large network, heavier junctions are drawn more often."""
     everyone = np.flatnonzero(weights if is_sampled(job) else job.usable)
-    if len(everyone) <= SAMPLE_ABOVE or job.study.exact:
+    if len(everyone) <= SAMPLE_ABOVE or job.study.placement.exact:
         return Tried(everyone, weights[everyone])
     order = job.remember(("depth first",), lambda: depth_first(job.network))
     order = order[np.isin(order, everyone)]

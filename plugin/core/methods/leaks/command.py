@@ -16,7 +16,7 @@ from .scores import Scorer
 
 def run(job: Job) -> Result:
     study = job.study
-    if study.weight:
+    if study.how_many.weight:
         check_cost_rule(job)
     ends = phase_ends(job)
     most = ends[-1] if ends else _most(job)
@@ -24,25 +24,25 @@ def run(job: Job) -> Result:
     _check_target(scorer)
     scorer.prepare()
     planner = Planner(scorer, most, job.monitor.stretch(0.5, 0.95))
-    open_ended = not (ends or study.loggers)
+    open_ended = not (ends or study.how_many.loggers)
     if open_ended and planner.fewest > most:
         most = planner.most = planner.fewest + len(study.counts) - 1
     exactly = bool(ends) or len(study.counts) == 1
 
     def enough(loggers: IndexArray) -> bool:
-        if study.target_share:
+        if study.leaks.target_share:
             return not exactly and reaches_target(scorer, loggers)
-        if open_ended and study.budget and scorer.method == "coverage":
+        if open_ended and study.how_many.budget and scorer.method == "coverage":
             return scorer.objective(loggers) >= scorer.reachable_share - 1e-12
         return False
 
     finished = planner.explore(enough)
     reached = planner.count(planner.founds[-1]) if planner.founds else 0
-    least = most if exactly else study.counts[0] if study.loggers else 1
+    least = most if exactly else study.counts[0] if study.how_many.loggers else 1
     if not finished:
         if reached < least:
             raise InputError(planner.why_not(max(least, min(planner.fewest, most))))
-        money_spent = open_ended and study.budget and not study.target_share
+        money_spent = open_ended and study.how_many.budget and not study.leaks.target_share
         if not money_spent and reached < len(job.candidates) + len(job.setup.pinned):
             job.warn(f"The counts stop at {reached}. {planner.why_not(reached + 1)}")
     if not ends:
@@ -61,13 +61,13 @@ def run(job: Job) -> Result:
 def _most(job: Job) -> int:
     """With a share to reach or money to spend and no count, the search finds where to stop."""
     study = job.study
-    if study.loggers is None and (study.target_share or study.budget):
+    if study.how_many.loggers is None and (study.leaks.target_share or study.how_many.budget):
         return min(max(len(job.candidates) + len(job.setup.pinned), 1), MAX_LOGGERS)
     return job.counts()[-1]
 
 
 def _check_target(scorer: Scorer) -> None:
-    target, show = scorer.job.study.target_share, scorer.job.units.show
+    target, show = scorer.job.study.leaks.target_share, scorer.job.units.show
     if target and target > scorer.reachable_share + 1e-9:
         raise InputError(
             f"No layout notices {show(target, 'share')} of leaks (--target-share): a logger at "

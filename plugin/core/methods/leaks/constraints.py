@@ -19,7 +19,7 @@ _SITES_AT_ONCE = 200
 
 def open_sites(job: Job) -> IndexArray:
     """The candidates that are far enough from the existing and pinned loggers."""
-    spacing, setup = job.study.min_spacing, job.setup
+    spacing, setup = job.study.leaks.min_spacing, job.setup
     placed = np.concatenate([setup.pinned, setup.existing])
     if not spacing or not len(placed):
         return job.candidates
@@ -39,9 +39,9 @@ def rules_for(job: Job, sites: IndexArray, costs: FloatArray | None) -> Rules:
     study = job.study
     return Rules(
         len(sites),
-        _budget(job, study.budget, sites, costs) if study.budget else None,
-        _too_close(job, sites, study.min_spacing) if study.min_spacing else None,
-        _quotas(job, sites) if study.min_per_dma else None,
+        _budget(job, study.how_many.budget, sites, costs) if study.how_many.budget else None,
+        _too_close(job, sites, study.leaks.min_spacing) if study.leaks.min_spacing else None,
+        _quotas(job, sites) if study.leaks.min_per_dma else None,
     )
 
 
@@ -52,7 +52,7 @@ def why_not(job: Job, rules: Rules, count: int) -> str:
     if count - pinned < rules.fewest:
         return f"No {layout} meets {_quota(job)}, which takes {rules.fewest + pinned} new loggers."
     if count - pinned > rules.size:
-        if not job.study.min_spacing:
+        if not job.study.leaks.min_spacing:
             return f"There is no {layout} on {rules.size + pinned} candidates."
         return (
             f"No {layout} meets {_spacing(job)}: only {rules.size} candidates are that far from "
@@ -61,22 +61,23 @@ def why_not(job: Job, rules: Rules, count: int) -> str:
     names, proven = conflict(rules, count - pinned)
     words = {"budget": _money, "close": _spacing, "quotas": _quota}
     unmet = some_of([words[name](job) for name in names]) + (" together" * (len(names) > 1))
-    if names == ["budget"] and rules.budget and job.study.budget:
+    if names == ["budget"] and rules.budget and job.study.how_many.budget:
         cheapest = np.sort(rules.budget.costs)[: count - pinned].sum() - rules.budget.money
-        unmet += f": the cheapest costs {cheapest + job.study.budget:,.10g}"
+        unmet += f": the cheapest costs {cheapest + job.study.how_many.budget:,.10g}"
     return f"No {layout} meets {unmet}." if proven else f"No {layout} was found that meets {unmet}."
 
 
 def _money(job: Job) -> str:
-    return f"the budget of {job.study.budget:,.10g} (--budget)"
+    return f"the budget of {job.study.how_many.budget:,.10g} (--budget)"
 
 
 def _spacing(job: Job) -> str:
-    return f"the spacing of {job.units.show(job.study.min_spacing or 0, 'length')} (--min-spacing)"
+    spacing = job.units.show(job.study.leaks.min_spacing or 0, "length")
+    return f"the spacing of {spacing} (--min-spacing)"
 
 
 def _quota(job: Job) -> str:
-    return f"the need for {job.study.min_per_dma} in each DMA (--min-per-dma)"
+    return f"the need for {job.study.leaks.min_per_dma} in each DMA (--min-per-dma)"
 
 
 def _budget(job: Job, money: float, sites: IndexArray, costs: FloatArray | None) -> Budget:
@@ -101,7 +102,7 @@ def _too_close(job: Job, sites: IndexArray, spacing_m: float) -> BoolArray:
 
 
 def _quotas(job: Job, sites: IndexArray) -> Quotas:
-    setup, wanted = job.setup, job.study.min_per_dma
+    setup, wanted = job.setup, job.study.leaks.min_per_dma
     if setup.dma is None or not setup.dma_names:
         raise InputError(
             "Loggers in each DMA (--min-per-dma) needs DMAs. Give their meters or their polygons."

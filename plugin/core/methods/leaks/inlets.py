@@ -61,8 +61,8 @@ def meter_threshold(scorer: Scorer, dma: int) -> float:
         demands = np.maximum(point.demand_lps[setup.dma == dma], 0)
         meters = setup.dma_inlets.get(dma, ())
         metered = np.linalg.norm(point.flow_lps[meters]) if len(meters) else demands.sum()
-        wander = ALARM_DEVIATIONS * study.demand_error * np.linalg.norm(demands)
-        thresholds.append(np.hypot(study.inlet_meter_error * metered, wander))
+        wander = ALARM_DEVIATIONS * study.accuracy.demand_error * np.linalg.norm(demands)
+        thresholds.append(np.hypot(study.accuracy.inlet_meter_error * metered, wander))
     return float(min(thresholds))
 
 

@@ -54,24 +54,29 @@ class Locator:
     ) -> None:
         self._job, self._watch, self._tried, study = job, watch, tried, job.study
         self._weights = weights
-        if study.leak_min > study.leak_max:
+        if study.leaks.leak_min > study.leaks.leak_max:
             raise InputError(
                 "The smallest leak to locate (--leak-min) is larger than the largest (--leak-max)."
             )
         self._ends = (
-            watch.sweep(study.leak_min, suspects, sites, runner.stretch(0.0, 0.3)),
-            watch.sweep(study.leak_max, suspects, sites, runner.stretch(0.3, 0.6)),
+            watch.sweep(study.leaks.leak_min, suspects, sites, runner.stretch(0.0, 0.3)),
+            watch.sweep(study.leaks.leak_max, suspects, sites, runner.stretch(0.3, 0.6)),
         )
         self._solved = (self._ends[0].valid * self._ends[1].valid).any(axis=0)
         self.suspects = suspects[self._solved]
         self._sites = self._ends[0].responses[0].sites
         scale = watch.emitter_per_lps or 1.0
         sizes, emitter = (
-            (study.leak_min * scale, study.leak_max * scale),
+            (study.leaks.leak_min * scale, study.leaks.leak_max * scale),
             bool(watch.emitter_per_lps),
         )
         plan = TrialPlan(
-            tried.junctions, self._sites, sizes, emitter, study.demand_error, study.seed
+            tried.junctions,
+            self._sites,
+            sizes,
+            emitter,
+            study.accuracy.demand_error,
+            study.general.seed,
         )
         self._trials = job.remember(
             ("leak trials", [point.conditions for point in watch.points], plan),
@@ -119,10 +124,10 @@ class Locator:
         show, study = self._job.units.show, self._job.study
         return (
             "The search distance is along the pipes, from a leak to the junction that matches "
-            f"the readings best. It is for leaks of {show(study.leak_min, 'flow')} to "
-            f"{show(study.leak_max, 'flow')} that no search has seen, with logger noise of "
-            f"{show(study.logger_noise, 'pressure')} and an error of "
-            f"{show(study.demand_error, 'share')} in each demand."
+            f"the readings best. It is for leaks of {show(study.leaks.leak_min, 'flow')} to "
+            f"{show(study.leaks.leak_max, 'flow')} that no search has seen, with logger noise of "
+            f"{show(study.accuracy.logger_noise, 'pressure')} and an error of "
+            f"{show(study.accuracy.demand_error, 'share')} in each demand."
         )
 
     def _sent(self, batches: Iterable[FloatArray], among: IndexArray) -> IndexArray:
@@ -147,15 +152,15 @@ class Locator:
         readings = np.tile(clean, (1, _NOISE_DRAWS, 1))
         for column, site in enumerate(sites.tolist()):
             # A site keeps its noise from one layout to the next, so that layouts compare fairly.
-            rng = np.random.default_rng([study.seed, 3, site])
-            readings[:, :, column] += rng.normal(0, study.logger_noise, readings.shape[:2])
+            rng = np.random.default_rng([study.general.seed, 3, site])
+            readings[:, :, column] += rng.normal(0, study.accuracy.logger_noise, readings.shape[:2])
         return readings
 
     def _whitened(
         self, sites: IndexArray, readings: FloatArray
     ) -> tuple[FloatArray, FloatArray, FloatArray]:
         """The readings, and the signatures of the smallest and the largest leak."""
-        noise = self._job.study.logger_noise**2 * np.eye(len(sites))
+        noise = self._job.study.accuracy.logger_noise**2 * np.eye(len(sites))
         wander = [each[sites].astype(float) for each in self._watch.wander_m]
         covariances = [noise + each @ each.T for each in wander]
         smallest, largest = (whitened(end, covariances) for end in self.signatures(sites))

@@ -35,12 +35,12 @@ class Choice:
 def phase_ends(job: Job) -> list[int]:
     """The count of new loggers after each phase. Pinned loggers are in the first."""
     study = job.study
-    if any(size != int(size) for size in study.phases):
+    if any(size != int(size) for size in study.leaks.phases):
         raise InputError("Loggers bought in each phase (--phases) must be whole numbers.")
-    ends = list(accumulate(int(size) for size in study.phases))
-    if ends and study.loggers and ends[-1] != study.counts[-1]:
+    ends = list(accumulate(int(size) for size in study.leaks.phases))
+    if ends and study.how_many.loggers and ends[-1] != study.counts[-1]:
         raise InputError(
-            f"The phases buy {ends[-1]} loggers, but {study.loggers} are asked for. "
+            f"The phases buy {ends[-1]} loggers, but {study.how_many.loggers} are asked for. "
             "Make them agree, or leave the count out."
         )
     if ends and (ends[-1] > MAX_LOGGERS or ends[0] < len(job.setup.pinned)):
@@ -48,7 +48,7 @@ def phase_ends(job: Job) -> list[int]:
             f"The phases may buy {MAX_LOGGERS} loggers at most, and the first must buy those "
             f"that are pinned ({len(job.setup.pinned)})."
         )
-    if ends and study.target_share:
+    if ends and study.leaks.target_share:
         raise InputError(
             "Give the phases (--phases) or a share to reach (--target-share), not both."
         )
@@ -70,9 +70,11 @@ def _effort(scorer: Scorer, most: int) -> Effort:
     """A search distance is dear to judge. A failure makes many local optima, so it needs kicks."""
     study = scorer.job.study
     if scorer.method == "locate":
-        kicks = 0 if study.survive_failure or most > _FEW_LOGGERS else 2
-        return Effort(1, kicks, _FEW_LOGGERS, study.seed)
-    return replace(QUICK, kicks=12 if study.survive_failure else QUICK.kicks, seed=study.seed)
+        kicks = 0 if study.leaks.survive_failure or most > _FEW_LOGGERS else 2
+        return Effort(1, kicks, _FEW_LOGGERS, study.general.seed)
+    return replace(
+        QUICK, kicks=12 if study.leaks.survive_failure else QUICK.kicks, seed=study.general.seed
+    )
 
 
 class Planner:
@@ -125,7 +127,7 @@ class Planner:
         def progress(share: float) -> None:
             self._monitor.progress(0.6 + 0.4 * share, "Proving the layouts best")
 
-        seconds = self._job.study.proof_seconds
+        seconds = self._job.study.leaks.proof_seconds
         if self.order:
             prove(problem, [self.order], seconds / 2, progress)
             # An early phase need not meet the quotas, so its bound must not assume them.
@@ -149,7 +151,9 @@ class Planner:
         """The largest first, but before it the one that a range of counts will recommend."""
         study, founds = self._job.study, self.founds
         wanted = len(founds) - 1
-        if len(study.counts) > 1 and not (study.phases or study.target_share or study.budget):
+        if len(study.counts) > 1 and not (
+            study.leaks.phases or study.leaks.target_share or study.how_many.budget
+        ):
             wanted = knee(range(len(founds)), [found.value for found in founds])
         return [founds[wanted], *(each for each in founds[::-1] if each is not founds[wanted])]
 

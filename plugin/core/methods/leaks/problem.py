@@ -37,7 +37,7 @@ def search_problem(scorer: Scorer, most: int) -> tuple[Problem, IndexArray]:
         objective = _separation(scorer, columns, most + len(job.setup.existing))
     else:
         objective = (_coverage if scorer.method == "coverage" else _mean)(scorer, columns)
-    if job.study.survive_failure:
+    if job.study.leaks.survive_failure:
         objective = WorstFailure(objective, _FAILURES_SCREENED[scorer.method])
     spare = cache(lambda: _mean(scorer, columns)) if scorer.method == "coverage" else None
     fixed = np.arange(len(sites), len(columns))
@@ -86,11 +86,11 @@ def _separation(scorer: Scorer, columns: IndexArray, loggers: int) -> Objective:
     graph = pipe_graph(job.network)
     nearest = dijkstra(graph, indices=leaks, min_only=True, return_predecessors=True)[2]
     nearest = nearest[: job.network.junction_count].clip(min=0)
-    ends = np.array([job.study.leak_min, job.study.leak_max])
+    ends = np.array([job.study.leaks.leak_min, job.study.leaks.leak_max])
     return Separation(
         locator.signatures(columns, np.searchsorted(locator.suspects, leaks)).mean(axis=0),
         [each[columns] for each in scorer.watch.wander_m],
-        job.study.logger_noise,
+        job.study.accuracy.logger_noise,
         tuple((ends / ends.mean()).tolist()),
         pipe_distances(job, leaks, leaks),
         np.bincount(nearest, scorer.weights, len(nearest))[leaks] + 1e-12,

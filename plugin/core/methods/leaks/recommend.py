@@ -14,29 +14,33 @@ _ROUND_OFF = 1e-9
 
 def reaches_target(scorer: Scorer, loggers: IndexArray) -> bool:
     return (
-        scorer.objective(loggers, "coverage") >= (scorer.job.study.target_share or 0) - _ROUND_OFF
+        scorer.objective(loggers, "coverage")
+        >= (scorer.job.study.leaks.target_share or 0) - _ROUND_OFF
     )
 
 
 def recommend(scorer: Scorer, layouts: Sequence[Layout], fewest: int) -> tuple[int, str, str]:
     """The count, its rule's name and the reason. The constraints allow no count below `fewest`."""
     study = scorer.job.study
-    if study.phases:
+    if study.leaks.phases:
         return layouts[-1].count, "phases", "all the phases together"
-    if study.target_share:
+    if study.leaks.target_share:
         return _for_target(scorer, layouts, fewest)
     if len(study.counts) > 1:
         layouts = [each for each in layouts if each.count >= study.counts[0]] or layouts
-    if study.survive_failure and not len(scorer.job.setup.existing):
+    if study.leaks.survive_failure and not len(scorer.job.setup.existing):
         # A lone logger leaves nothing when it fails, which would always put the knee at two.
         layouts = [each for each in layouts if each.count > 1] or layouts
     counts = [layout.count for layout in layouts]
     scores = [-each.objective if scorer.method == "locate" else each.objective for each in layouts]
-    if study.cost and study.weight:
+    if study.how_many.cost and study.how_many.weight:
         means = [layout.capped_mean_dp_m for layout in layouts]
-        count, rule = worth_its_cost(counts, means, study.cost, study.weight), "cost"
+        count, rule = (
+            worth_its_cost(counts, means, study.how_many.cost, study.how_many.weight),
+            "cost",
+        )
         why = "one more would be worth less than it costs"
-    elif study.budget:
+    elif study.how_many.budget:
         return counts[scores.index(max(scores))], "budget", "the best that the budget buys"
     else:
         count, rule = knee(counts, scores), "knee"
@@ -53,7 +57,7 @@ def recommend(scorer: Scorer, layouts: Sequence[Layout], fewest: int) -> tuple[i
 
 def _for_target(scorer: Scorer, layouts: Sequence[Layout], fewest: int) -> tuple[int, str, str]:
     job = scorer.job
-    target, network = job.study.target_share or 0, job.network
+    target, network = job.study.leaks.target_share or 0, job.network
     share = f"{job.units.show(target, 'share')} of leaks"
     if reaches_target(scorer, job.setup.existing[:0]):
         job.warn(f"The existing loggers already notice {share}, so no new one is needed.")

@@ -81,9 +81,11 @@ def _proof_notes(scorer: Scorer, layout: Layout) -> list[str]:
     note = f"The layout of {layout.count} is {layout.verdict}"
     if scorer.searched.tried.sample:
         return [f"{note}, with 95% confidence: it was chosen on one sample and scored on another."]
-    if scorer.job.study.phases and not layout.proven:
+    if scorer.job.study.leaks.phases and not layout.proven:
         return [f"{note} that could be bought all at once."]
-    if not layout.proven and not (scorer.job.study.survive_failure or scorer.job.monitor.stopping):
+    if not layout.proven and not (
+        scorer.job.study.leaks.survive_failure or scorer.job.monitor.stopping
+    ):
         return [f"{note}. More time for the proof (--proof-seconds) may narrow that."]
     return [f"{note}."]
 
@@ -111,7 +113,9 @@ def _warn_if_little(scorer: Scorer, layout: Layout) -> None:
             f"{show(scorer.reachable_share, 'share')} {leaks}. Flow meters or acoustic loggers "
             "suit such a network better."
         )
-    elif job.study.preset == "leak-monitoring" and layout.weighted_detectable_share < _LITTLE:
+    elif (
+        job.study.general.preset == "leak-monitoring" and layout.weighted_detectable_share < _LITTLE
+    ):
         job.warn(
             f"So few pressure loggers would see little: the layout of {layout.count} notices "
             f"{show(layout.weighted_detectable_share, 'share')} {leaks}, and one at every "
@@ -121,7 +125,7 @@ def _warn_if_little(scorer: Scorer, layout: Layout) -> None:
 
 def _objective_column(scorer: Scorer) -> Column:
     quantity = {"coverage": "share", "mean": "pressure", "locate": "length"}[scorer.method]
-    if scorer.job.study.survive_failure:
+    if scorer.job.study.leaks.survive_failure:
         return Column("After a failure", quantity)
     if scorer.method == "locate":
         return Column("Search distance", quantity)

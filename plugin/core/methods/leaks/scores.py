@@ -28,7 +28,7 @@ class Scorer:
     def __init__(self, job: Job, sites: IndexArray | None = None, runner: Runner | None = None):
         job.require_usable()
         self.job, study, setup = job, job.study, job.setup
-        self.method = "coverage" if study.method == "svd" else study.method
+        self.method = "coverage" if study.placement.method == "svd" else study.placement.method
         self._runner = runner = runner or job.runner
         sites = np.union1d(job.candidates, setup.pinned) if sites is None else sites
         self.sites = np.union1d(sites, setup.existing).astype(np.intp)
@@ -38,8 +38,10 @@ class Scorer:
         self.delta_d_lps = find_delta_d(job, self.sites, runner.stretch(0.0, 0.3))
         # In a sampled network the plain figures and the weighted ones each have their own sample.
         apart = is_sampled(job) and self.is_weighted
-        self.leaks = self._leaks(job.usable * 1.0 if apart else self.weights, study.seed, 0.3)
-        self.weighted = self._leaks(self.weights, study.seed, 0.4) if apart else self.leaks
+        self.leaks = self._leaks(
+            job.usable * 1.0 if apart else self.weights, study.general.seed, 0.3
+        )
+        self.weighted = self._leaks(self.weights, study.general.seed, 0.4) if apart else self.leaks
         lengths = job.network.shared_by_ends(job.network.length_m)
         self._lengths_m, self.total_length_m = lengths[self.leaks.sources], lengths @ job.usable
         self._misses: dict[bytes, Misses] = {}
@@ -52,14 +54,14 @@ class Scorer:
     @property
     def watches_dmas(self) -> bool:
         """Whether to compare the loggers with the DMAs' own meters."""
-        return self.job.study.preset == "leak-monitoring" and self.job.setup.dma is not None
+        return self.job.study.general.preset == "leak-monitoring" and self.job.setup.dma is not None
 
     @cached_property
     def searched(self) -> Leaks:
         """What a search may see. Of samples, another: one that chose a layout flatters it."""
         if self.weighted.tried.sample is None:
             return self.weighted
-        return self._leaks(self.weights, self.job.study.seed + 1, 0.5)
+        return self._leaks(self.weights, self.job.study.general.seed + 1, 0.5)
 
     @cached_property
     def smallest(self) -> SmallestLeaks:
@@ -68,7 +70,7 @@ class Scorer:
     @cached_property
     def locator(self) -> Locator:
         job = self.job
-        suspects = draw(job, job.usable * 1.0, job.study.seed + 1).junctions
+        suspects = draw(job, job.usable * 1.0, job.study.general.seed + 1).junctions
         runner = self._runner.stretch(0.7, 1.0)
         return Locator(
             job, self.watch, self.weighted.tried, suspects, self.weights, self.sites, runner
@@ -112,7 +114,7 @@ class Scorer:
 
     def objective(self, loggers: IndexArray, method: str = "") -> float:
         """What the method is after: a share, a Δp in metres, or a distance in metres."""
-        if self.job.study.survive_failure:
+        if self.job.study.leaks.survive_failure:
             return self.after_failure(loggers, method or self.method)[0]
         return self._value(method or self.method, self.with_existing(loggers))
 
@@ -142,7 +144,7 @@ class Scorer:
             figures["detectable_share_margin"] = leaks.margin(noticed)
         if self.method == "locate":
             figures["search_distance_m"] = self.search_distance_m(loggers)
-        if self.job.study.survive_failure:
+        if self.job.study.leaks.survive_failure:
             worst = self.after_failure(loggers, self.method)[1]
             figures["worst_failure"] = None if worst is None else self.job.network.node_ids[worst]
         return figures
@@ -152,15 +154,17 @@ class Scorer:
         times = [format_time(point.time_s) for point in self.watch.points]
         when = f"at {times[0]}" if len(times) == 1 else f"at any of {some_of(times, 6)}"
         leak = f"a leak of {show(self.delta_d_lps, 'flow')} (Δd)"
-        if study.leak_kind == "emitter":
+        if study.leaks.leak_kind == "emitter":
             leak = f"an emitter that leaks {show(self.delta_d_lps, 'flow')} at the median pressure"
-        limit = show(study.logger_accuracy, "pressure")
-        if study.site_thresholds:
-            highest = self.watch.thresholds_m[:, self.sites].max(initial=study.logger_accuracy)
+        limit = show(study.accuracy.logger_accuracy, "pressure")
+        if study.leaks.site_thresholds:
+            highest = self.watch.thresholds_m[:, self.sites].max(
+                initial=study.accuracy.logger_accuracy
+            )
             limit = (
                 f"its site's threshold: from {limit} to {show(highest, 'pressure')}, for its "
                 f"accuracy and {ALARM_DEVIATIONS:g} times the wander that an error of "
-                f"{show(study.demand_error, 'share')} in each demand causes there"
+                f"{show(study.accuracy.demand_error, 'share')} in each demand causes there"
             )
         return (
             f"Scores are for {leak} at one junction. It is noticed if, {when}, "

@@ -23,7 +23,7 @@ def scored_layout(scorer: Scorer, loggers: IndexArray) -> Layout:
     found, watchers = np.isfinite(smallest), noticed_by(scorer, sites)
     noticed = watchers.astype(bool)
 
-    accuracy = None if job.study.site_thresholds else job.study.logger_accuracy
+    accuracy = None if job.study.leaks.site_thresholds else job.study.accuracy.logger_accuracy
     sources, room = leaks.sources, np.maximum(leaks.largest_m() - seen, 0)
     flows: dict[str, Any] = {"quantity": "flow", "threshold": scorer.delta_d_lps}
     changes: dict[str, Any] = {"quantity": "pressure", "threshold": accuracy}
@@ -57,7 +57,7 @@ def scored_layout(scorer: Scorer, loggers: IndexArray) -> Layout:
         maps.insert(0, job.node_map("search_distance", "Search distance", *off, quantity="length"))
     layout = Layout(len(loggers), job.network.names(loggers), None, scorer.figures(loggers), maps)
     layout.tables.append(_logger_table(scorer, loggers))
-    if job.study.site_thresholds:
+    if job.study.leaks.site_thresholds:
         highest = scorer.watch.thresholds_m[:, sites].max(axis=0)
         layout.figures["thresholds_m"] = dict(zip(job.network.names(sites), highest.tolist()))
     if scorer.watches_dmas:
@@ -87,7 +87,7 @@ def _logger_table(scorer: Scorer, loggers: IndexArray) -> Table:
         (Column("Notices", "share"), (leaks.weights @ noticed).tolist()),
         (Column("Only it notices", "share"), np.abs(alone.round(9)).tolist()),
     ]
-    if job.study.site_thresholds:
+    if job.study.leaks.site_thresholds:
         highest = scorer.watch.thresholds_m[:, loggers].max(axis=0)
         parts.append((Column("Threshold", "pressure"), highest.tolist()))
     if scorer.costs is not None:
@@ -109,7 +109,7 @@ def case_figures(scorer: Scorer) -> dict[str, Any]:
         "at": times[0],
         "leak_times": times,
         "best_mean_dp_m": float(best.mean()),
-        "best_detectable_share": float((best > job.study.logger_accuracy).mean()),
+        "best_detectable_share": float((best > job.study.accuracy.logger_accuracy).mean()),
         "total_length_m": float(scorer.total_length_m),
         "excluded": job.network.names(np.flatnonzero(left_out)),
         "sampled_junctions": len(leaks.tried.junctions) if leaks.tried.sample else None,
@@ -119,9 +119,9 @@ def case_figures(scorer: Scorer) -> dict[str, Any]:
 def case_maps(scorer: Scorer) -> list[MapView]:
     job, leaks = scorer.job, scorer.leaks
     usable, best = np.flatnonzero(job.usable), (leaks.sources, _short(leaks.largest_m()))
-    how: dict[str, Any] = {"quantity": "pressure", "threshold": job.study.logger_accuracy}
+    how: dict[str, Any] = {"quantity": "pressure", "threshold": job.study.accuracy.logger_accuracy}
     maps = [job.node_map("dp_star", "Seen by loggers everywhere (Δp_meas*)", *best, **how)]
-    if job.study.site_thresholds:
+    if job.study.leaks.site_thresholds:
         highest = usable, _short(scorer.watch.thresholds_m[:, usable].max(axis=0))
         maps.append(
             job.node_map(

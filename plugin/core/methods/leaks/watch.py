@@ -38,8 +38,8 @@ class Sweep:
 class Watch:
     def __init__(self, job: Job) -> None:
         self._job, study = job, job.study
-        times = sorted({parse_time(time) for time in study.leak_times})
-        if not times and study.night and study.at is None:
+        times = sorted({parse_time(time) for time in study.leaks.leak_times})
+        if not times and study.leaks.night and study.general.at is None:
             times = _night(job)
         self.points: list[WorkingPoint] = job.points(times) if times else [job.reference]
 
@@ -52,14 +52,14 @@ class Watch:
         """[time, junction] the change that a logger there must see."""
         study = self._job.study
         spread = np.zeros((len(self.points), self._job.network.junction_count))
-        if study.site_thresholds:
+        if study.leaks.site_thresholds:
             spread = np.array([np.linalg.norm(each, axis=1) for each in self.wander_m])
-        return np.hypot(study.logger_accuracy, ALARM_DEVIATIONS * spread)
+        return np.hypot(study.accuracy.logger_accuracy, ALARM_DEVIATIONS * spread)
 
     @cached_property
     def wander_m(self) -> list[FloatArray]:
         """By time, F [junction, draw]: F Fᵀ is the covariance of pressures under demand error."""
-        error = self._job.study.demand_error
+        error = self._job.study.accuracy.demand_error
         return [
             self._job.remember(
                 ("wander", point.conditions, error),
@@ -72,7 +72,7 @@ class Watch:
     def emitter_per_lps(self) -> float | None:
         """The emitter that leaks 1 L/s at the median pressure, or None if leaks are flows."""
         job = self._job
-        if job.study.leak_kind != "emitter":
+        if job.study.leaks.leak_kind != "emitter":
             return None
 
         def exponent() -> float:

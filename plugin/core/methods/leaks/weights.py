@@ -16,14 +16,14 @@ def leak_weights(job: Job) -> FloatArray:
     """[junction], summing to 1 over the usable junctions."""
     study, network = job.study, job.network
     weights: FloatArray = np.ones(network.junction_count)
-    if study.pipe_weights is not None:
-        weights = network.shared_by_ends(_pipe_weights(job, study.pipe_weights))
-    elif study.weigh_by == "length":
+    if study.leaks.pipe_weights is not None:
+        weights = network.shared_by_ends(_pipe_weights(job, study.leaks.pipe_weights))
+    elif study.leaks.weigh_by == "length":
         weights = network.shared_by_ends(network.length_m)
-    if study.weigh_by == "demand":
+    if study.leaks.weigh_by == "demand":
         weights = weights * np.maximum(np.mean([each.demand_lps for each in job.day], axis=0), 0)
-    if study.junction_weights is not None:
-        table = _amounts(study.junction_weights, "node", study.weight_field)
+    if study.leaks.junction_weights is not None:
+        table = _amounts(study.leaks.junction_weights, "node", study.leaks.weight_field)
         weights = weights * _by_junction(job, table, "Weights of junctions", 0.0)
     weights = weights * job.usable
     if not weights.any():
@@ -37,10 +37,10 @@ def leak_weights(job: Job) -> FloatArray:
 def site_costs(job: Job) -> FloatArray | None:
     """[junction], NaN where none is given. None if the study has no costs at all."""
     study = job.study
-    if study.site_costs is None and study.cost is None:
+    if study.leaks.site_costs is None and study.how_many.cost is None:
         return None
-    table = _amounts(study.site_costs or {}, "node", "cost")
-    return _by_junction(job, table, "Cost at each site", study.cost or np.nan)
+    table = _amounts(study.leaks.site_costs or {}, "node", "cost")
+    return _by_junction(job, table, "Cost at each site", study.how_many.cost or np.nan)
 
 
 def require_costs(job: Job, costs: FloatArray | None, sites: IndexArray) -> FloatArray:
@@ -82,11 +82,11 @@ def _by_junction(job: Job, table: dict[str, float], role: str, default: float) -
 def _pipe_weights(job: Job, source: str | dict[str, Any]) -> FloatArray:
     """[link]. By length, a weight is a rate. Else the pieces of a pipe with a hydrant share it."""
     network, setup, role = job.network, job.setup, "Weights of pipes"
-    table = _amounts(source, "pipe", job.study.weight_field)
+    table = _amounts(source, "pipe", job.study.leaks.weight_field)
     job.model.links_named(table, role)
     pipes = [setup.pieces.get(link, link) for link in network.link_ids]
     weights = np.array([table.get(pipe, 0.0) for pipe in pipes])
-    if job.study.weigh_by == "length":
+    if job.study.leaks.weigh_by == "length":
         return weights * network.length_m
     whole, lengths = np.unique(pipes, return_inverse=True)[1], network.length_m + 1e-9
     return weights * lengths / np.bincount(whole, lengths)[whole]

@@ -52,7 +52,7 @@ def run(job: Job) -> Result:
     refuse_leak_settings(job)
     check_cost_rule(job)
     network, pinned = job.network, job.setup.pinned
-    if job.study.working_points > 1:
+    if job.study.general.working_points > 1:
         job.solved_day(job.runner.stretch(0.0, 0.2))
     counts = range(max(len(pinned), 1), job.counts()[-1] + 1)
     graph = pipe_graph(network)
@@ -69,8 +69,8 @@ def run(job: Job) -> Result:
     )
     if not len(brief.demand_nodes(job.reference)):
         when, remedy = ("", "Add demands")
-        if job.study.at is not None:
-            when, remedy = f" at {job.study.at}", "Choose another time"
+        if job.study.general.at is not None:
+            when, remedy = f" at {job.study.general.at}", "Choose another time"
         raise InputError(
             f"{network.name} has no demand{when} at a junction with pressure, so there are no "
             f"demands to calibrate. {remedy}, or place loggers to find leaks (--method coverage)."
@@ -116,7 +116,10 @@ def _notes_on_leaks(job: Job, result: Result) -> list[str]:
 
 
 def _groundwork(job: Job, brief: Brief, graph: csr_array, names: list[str] | None) -> _Groundwork:
-    reference, merge_m = Moment(job.network, job.reference, brief), job.study.merge_distance
+    reference, merge_m = (
+        Moment(job.network, job.reference, brief),
+        job.study.placement.merge_distance,
+    )
     if merge_m is None:
         merge_m = _MERGE_SHARE * job.remember(("route",), lambda: longest_route(graph))
     maps = [_group_map(job, reference, count, names) for count in brief.counts]
@@ -127,7 +130,7 @@ def _choices(job: Job, brief: Brief, groundwork: Callable[[], _Groundwork]) -> l
     def at_reference() -> list[Choice]:
         return [[groundwork().reference.loggers(count) for count in brief.counts]]
 
-    if job.study.working_points == 1 or all(each.same_as(job.day[0]) for each in job.day):
+    if job.study.general.working_points == 1 or all(each.same_as(job.day[0]) for each in job.day):
         return at_reference()
     # The responses need not wait for the layouts, unless only their sites' are kept.
     early = job.keeps_every_site(len(tried_junctions(job)[0]))
@@ -141,7 +144,7 @@ def _choices(job: Job, brief: Brief, groundwork: Callable[[], _Groundwork]) -> l
             batch_solver(job.network, job.reference)
 
     found = job.remember(
-        ("choices", job.study.working_points, brief),
+        ("choices", job.study.general.working_points, brief),
         lambda: choose_through_day(job, brief, job.runner.stretch(ahead, choosing), meanwhile),
         lasting=True,
     )

@@ -123,7 +123,7 @@ def test_stopping_returns_the_best_so_far(grid):
     study = loggerplan.Study("group", str(grid), meters=meters, trial_hours=6)
     result = Session().run(study, monitor)
     assert result.stopped
-    assert result.evaluations == study.grouping_population
+    assert result.evaluations == study.grouping.grouping_population
     assert result.rmse_lps <= result.baseline_rmse_lps
 
 

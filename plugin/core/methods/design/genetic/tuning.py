@@ -27,9 +27,9 @@ class Tuning:
 
     @classmethod
     def of(cls, study: Study) -> Tuning:
-        if not 1 <= len(study.count_penalty) <= 2:
+        if not 1 <= len(study.genetic.count_penalty) <= 2:
             raise InputError("Give one penalty or two (--count-penalty).")
-        return cls(**{each.name: getattr(study, each.name) for each in fields(cls)})
+        return cls(**{each.name: study[each.name] for each in fields(cls)})
 
     def over(self, **defaults: float) -> Tuning:
         unset: dict[str, Any] = {k: v for k, v in defaults.items() if getattr(self, k) is None}

@@ -36,26 +36,26 @@ def run(plan: Plan) -> Result:
     own = _own_instruments(plan)
     own_sites = own and _as_sites(plan, *own)
     outsider = own if own_sites is None else None
-    case = Case(plan.experiment, plan.instruments, study.criterion, outsider)
+    case = Case(plan.experiment, plan.instruments, study.design.criterion, outsider)
     guesses = guesses_for(plan, case)
     certain = all(guess.distribution.is_certain for guess in guesses)
-    count = 2 if certain else study.samples
+    count = 2 if certain else study.uncertainty.samples
     check_room(case, plan.problem, count)
     check_searchable(plan, count)
 
     designing, solving, searching, *voting = _steps(plan)
     deterministic = deterministic_design(plan, designing)
     samples = sampled(plan, case, guesses, count, solving)
-    search = RobustSearch(plan, samples.search.ensemble(study.criterion), deterministic)
+    search = RobustSearch(plan, samples.search.ensemble(study.design.criterion), deterministic)
     report = Report(plan, guesses, samples, search, own_sites)
-    if certain and study.search == "exchange":
+    if certain and study.design.search == "exchange":
         search.keep_deterministic()
-    elif study.search != "none":
+    elif study.design.search != "none":
         timed = with_time_left(searching)
         search.run(watching(timed, "Searching", lambda: plan.lifted(report.so_far())))
     if voting and not plan.job.monitor.stopping:
         watch = watching(with_time_left(voting[0]), "Designing for each sample", None)
-        search.vote(study.frequency_samples, watch)
+        search.vote(study.uncertainty.frequency_samples, watch)
     plan.job.monitor.progress(_SCORING_FROM, "Scoring on fresh samples")
     return report.final()
 
@@ -68,28 +68,28 @@ def guesses_for(plan: Plan, case: Case) -> list[Guess]:
 def deterministic_design(plan: Plan, monitor: Monitor) -> Deterministic:
     """What `design` gives by default, without the samples."""
     study, front = plan.job.study, Front(plan.space, plan.problem.merit)
-    if study.search == "none":
+    if study.design.search == "none":
         return Deterministic({}, {}, 0)
     watch = watching(with_time_left(monitor), "Designing for the model as it is", None)
-    bounds = exchange(plan.problem, front, study.exchange_starts, study.seed, watch)
+    bounds = exchange(plan.problem, front, study.design.exchange_starts, study.general.seed, watch)
     return Deterministic(front.best, bounds, front.evaluations)
 
 
 def _steps(plan: Plan) -> list[Monitor]:
     """Each says which step it is, as the time left is that of one step."""
     monitor, study = plan.job.monitor.stretch(_STEPS_FROM, _SCORING_FROM), plan.job.study
-    lengths = _STEP_LENGTHS.get(study.search, _STEP_LENGTHS_OF_A_LONG_SEARCH)
-    if study.frequency_samples and study.search not in ("mcs", "none"):
+    lengths = _STEP_LENGTHS.get(study.design.search, _STEP_LENGTHS_OF_A_LONG_SEARCH)
+    if study.uncertainty.frequency_samples and study.design.search not in ("mcs", "none"):
         lengths = [*lengths, _VOTE_LENGTH]
     ends = (np.cumsum([0, *lengths]) / sum(lengths)).tolist()
     steps = [monitor.stretch(start, end) for start, end in zip(ends, ends[1:])]
-    return steps if study.search == "none" else numbered(steps)
+    return steps if study.design.search == "none" else numbered(steps)
 
 
 def sampled(plan: Plan, case: Case, guesses: list[Guess], count: int, monitor: Monitor) -> Samples:
     """Kept between runs, so that another count, search or objective solves nothing again."""
     job, experiment = plan.job, case.experiment
-    multipliers = draw(guesses, count, job.study.seed)
+    multipliers = draw(guesses, count, job.study.general.seed)
 
     def solve() -> Samples:
         runner = Runner(job.runner.executor, with_time_left(monitor))
@@ -108,10 +108,10 @@ def sampled(plan: Plan, case: Case, guesses: list[Guess], count: int, monitor: M
 def _own_instruments(plan: Plan) -> tuple[IndexArray, IndexArray] | None:
     """The user's own loggers and flow meters, with the existing ones."""
     job, study = plan.job, plan.job.study
-    if not (study.own_layout or study.own_meters or study.search == "none"):
+    if not (study.design.own_layout or study.design.own_meters or study.design.search == "none"):
         return None
-    loggers = job.setup.junctions(study.own_layout, "Your own layout")
-    meters = links_of(job, study.own_meters, "Your own flow meters")
+    loggers = job.setup.junctions(study.design.own_layout, "Your own layout")
+    meters = links_of(job, study.design.own_meters, "Your own flow meters")
     return (
         np.union1d(loggers, job.setup.existing).astype(np.intp),
         np.union1d(meters, plan.instruments.kept_links).astype(np.intp),

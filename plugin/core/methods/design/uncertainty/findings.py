@@ -29,9 +29,12 @@ def sample_warnings(samples: Samples, plan: Plan) -> list[str]:
             "identifies every group, as when a pump stops. There, accuracy is measured on what "
             "can be identified."
         )
-    if plan.job.monitor.stopping and tried < 2 * study.samples:
-        warnings.append(f"Stopped after {tried:,} of {2 * study.samples:,} samples.")
-    elif study.robust_objective == "percentile" and study.samples * LOW_SHARE < 5:
+    if plan.job.monitor.stopping and tried < 2 * study.uncertainty.samples:
+        warnings.append(f"Stopped after {tried:,} of {2 * study.uncertainty.samples:,} samples.")
+    elif (
+        study.uncertainty.robust_objective == "percentile"
+        and study.uncertainty.samples * LOW_SHARE < 5
+    ):
         warnings.append("A 5th percentile of fewer than 100 samples is mostly chance. Use more.")
     return warnings
 
@@ -50,7 +53,7 @@ def notes(result: Result, guesses: list[Guess]) -> list[str]:
             "All demands rise and fall together in the samples. Give demand groups to let areas "
             "differ."
         )
-    first = int(result.study.search != "none")
+    first = int(result.study.design.search != "none")
     return [*result.notes[:first], *found, *result.notes[first:], *last]
 
 

@@ -64,7 +64,7 @@ class Report:
         evaluations = self.search.model.evaluations
         result = design_result(plan, layouts, evaluations, final, rivals if best else {})
         result.figures |= self._figures()
-        views.add_bands(result, job.study.robust_objective)
+        views.add_bands(result, job.study.uncertainty.robust_objective)
         result.tables[0] = views.summary(result)
         result.tables.append(views.spreads(self.guesses))
         if final:
@@ -83,7 +83,7 @@ class Report:
         rival["meters"] = [network.link_ids[link] for link in meters]
         layout.figures["deterministic"] = rival
         if final:
-            objective = self.plan.job.study.robust_objective
+            objective = self.plan.job.study.uncertainty.robust_objective
             gained = gain(self._score(sites), self._score(usual), objective)
             layout.figures |= {"gain": gained.value, "gain_ci": list(gained.interval)}
 

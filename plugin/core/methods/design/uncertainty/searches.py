@@ -21,7 +21,7 @@ _MOST_ENUMERATED = 250_000_000  # layouts times samples
 
 
 def check_searchable(plan: Plan, samples: int) -> None:
-    if plan.job.study.search == "enumerate":
+    if plan.job.study.design.search == "enumerate":
         check_enumerable(plan.space, _MOST_ENUMERATED // samples)
 
 
@@ -42,7 +42,7 @@ class RobustSearch:
         executor = plan.job.runner.executor
         # The samples are in this process's memory, and too many to send to another for each call.
         threads = executor if isinstance(executor, ThreadPoolExecutor) else None
-        self.model = FullModel(ensemble, plan.job.study.robust_objective, threads)
+        self.model = FullModel(ensemble, plan.job.study.uncertainty.robust_objective, threads)
         self.front = Front(plan.space, self.model)
         self.bounds: Mapping[int, float | None] = {}
         self.votes: Votes | None = None
@@ -72,15 +72,15 @@ class RobustSearch:
 
     def _search(self, watch: Watch) -> None:
         study, space = self._plan.job.study, self._plan.space
-        if study.search == "mcs":
+        if study.design.search == "mcs":
             votes = self.vote(len(self.model.ensemble), watch)
             for count in space.counts:
                 self.front.evaluate(votes.most_chosen(space, count)[None])
-        elif study.search == "enumerate" or layout_count(space) == len(space.counts):
+        elif study.design.search == "enumerate" or layout_count(space) == len(space.counts):
             enumerate_layouts(self.front, watch)
-        elif study.search == "exchange":
-            race_swaps(self.model, self.front, self.deterministic.best, study.seed, watch)
-        elif study.search in ("nsga2", "moga-ann"):
+        elif study.design.search == "exchange":
+            race_swaps(self.model, self.front, self.deterministic.best, study.general.seed, watch)
+        elif study.design.search in ("nsga2", "moga-ann"):
             self._evolve(watch)
         else:
             self.front.objective = Cached(self.model)
@@ -90,12 +90,16 @@ class RobustSearch:
         from .noisy_ga import Adaptation, full_nsga2, moga_ann
 
         plan, study = self._plan, self._plan.job.study
-        if study.search == "nsga2":
+        if study.design.search == "nsga2":
             self.tally |= vars(full_nsga2(plan.problem, self.front, plan.tuning, watch))
             return
         from .surrogate import Surrogate
 
-        surrogate = Surrogate(plan.problem, study.hidden_neurons, study.seed)
-        adaptation = Adaptation(study.best_fronts, study.training_generations, study.retrain_every)
+        surrogate = Surrogate(plan.problem, study.uncertainty.hidden_neurons, study.general.seed)
+        adaptation = Adaptation(
+            study.uncertainty.best_fronts,
+            study.uncertainty.training_generations,
+            study.uncertainty.retrain_every,
+        )
         tally = moga_ann(plan.problem, self.front, surrogate, plan.tuning, adaptation, watch)
         self.tally |= vars(tally)

@@ -18,8 +18,8 @@ _LARGEST_LOW = 20  # above this, the table surely holds Hazen-Williams coefficie
 
 def default_distributions(study: Study) -> dict[str, Distribution]:
     defaults = {
-        "roughness": Distribution("uniform", study.roughness_spread),
-        "demand": Distribution("normal", study.demand_spread),
+        "roughness": Distribution("uniform", study.uncertainty.roughness_spread),
+        "demand": Distribution("normal", study.uncertainty.demand_spread),
     }
     for kind, distribution in defaults.items():
         distribution.check(kind, f"The spread of {kind} (--{kind}-spread)")
@@ -31,7 +31,11 @@ def guesses_of(study: Study, roughness: Sequence[str], demand: Sequence[str]) ->
     defaults = default_distributions(study)
     guesses = [Guess("roughness", group, defaults["roughness"]) for group in roughness]
     guesses += [Guess("demand", group, defaults["demand"]) for group in demand]
-    return _with_table(guesses, read_table(study.spreads, "group")) if study.spreads else guesses
+    return (
+        _with_table(guesses, read_table(study.uncertainty.spreads, "group"))
+        if study.uncertainty.spreads
+        else guesses
+    )
 
 
 def _with_table(guesses: list[Guess], table: Table) -> list[Guess]:

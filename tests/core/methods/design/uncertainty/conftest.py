@@ -18,11 +18,13 @@ class Sampled:
 
     def __post_init__(self):
         plan, study = self.plan, self.plan.job.study
-        case = Case(plan.experiment, plan.instruments, study.criterion)
-        self.multipliers = draw(guesses_for(plan, case), study.samples, study.seed)
+        case = Case(plan.experiment, plan.instruments, study.design.criterion)
+        self.multipliers = draw(
+            guesses_for(plan, case), study.uncertainty.samples, study.general.seed
+        )
         samples = solve_samples(case, plan.problem, self.multipliers, Runner())
-        self.search = samples.search.ensemble(study.criterion)
-        self.fresh = samples.fresh.ensemble(study.criterion)
+        self.search = samples.search.ensemble(study.design.criterion)
+        self.fresh = samples.fresh.ensemble(study.design.criterion)
 
 
 @pytest.fixture(scope="session")

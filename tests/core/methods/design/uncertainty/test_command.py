@@ -86,7 +86,7 @@ def test_samples_that_do_not_solve_are_counted_and_reported(village, sampled):
 
 def test_a_run_whose_samples_mostly_fail_is_an_error(village):
     study = overdrawn(village, 2.6)
-    study.spreads = village.table("group,low,high\nall,1.5,2")
+    study = study.changed(spreads=village.table("group,low,high\nall,1.5,2"))
     with pytest.raises(SolveError, match=r"\d+ of 40 samples do not solve"):
         Session().run(study)
 
