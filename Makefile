@@ -16,7 +16,7 @@ demo: .venv/.has-package ## Place loggers in the example town; write a shapefile
 	@$(RUN) -m loggerplan place resources/example/town.inp --crs EPSG:25831 --out demo/map.png >/dev/null
 	@echo "The map is demo/map.png."
 
-test: .venv/.has-dev ## Run the tests, in QGIS too. With STRICT=1, leaving any out is a failure
+test: .venv/.has-dev ## Run the tests, in QGIS too. With STRICT=1, a needless skip is a failure
 	@$(HARNESS) $(if $(STRICT),--strict) all
 
 qgis: .venv/.has-package ## Open the QGIS desktop with the plugin and the example

@@ -10,7 +10,9 @@ from .suite import DESKTOP_TESTS, OFFSCREEN_TESTS, run_all
 
 def main():
     parser = argparse.ArgumentParser(prog="qgis_harness", description=__doc__)
-    parser.add_argument("--strict", action="store_true", help="fail if `all` leaves tests out")
+    parser.add_argument(
+        "--strict", action="store_true", help="fail if `all` leaves out or skips tests"
+    )
     parser.add_argument("mode", choices=("all", "offscreen", "desktop", "open"))
     parser.add_argument("pytest", nargs=argparse.REMAINDER, help="pytest's arguments")
     options = parser.parse_args()

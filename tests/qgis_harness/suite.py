@@ -8,7 +8,7 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 
 from . import ROOT
-from .installation import Qgis, provide_xvfb
+from .installation import Qgis, provide_locales, provide_xvfb
 
 OFFSCREEN_TESTS = ["tests/gis", "tests/gui"]
 DESKTOP_TESTS = ["tests/desktop"]
@@ -24,9 +24,11 @@ def run_all(qgis: Qgis | None, strict: bool) -> int:
         left_out = _left_out(DESKTOP_TESTS, "Xvfb")
     # The tests fill the cores already, and BLAS's threads would only spin.
     os.environ.setdefault("OMP_NUM_THREADS", "1")
+    provide_locales()
+    options = ["-q", "-rfEs", *(["-p", f"{__package__}.strict"] if strict else [])]
     with ThreadPoolExecutor(2) as lanes:
-        in_qgis = {mode: lanes.submit(_run_quietly, mode) for mode in modes}
-        science = [sys.executable, "-m", "pytest", "-q", "-rfEs", "-n", "auto", "--dist=loadfile"]
+        in_qgis = {mode: lanes.submit(_run_quietly, mode, options) for mode in modes}
+        science = [sys.executable, "-m", "pytest", *options, "-n", "auto", "--dist=loadfile"]
         statuses = {"science": subprocess.call([*science, "--maxprocesses=4"], cwd=ROOT)}
     for mode, run in in_qgis.items():
         print(f"\nIn QGIS ({qgis.prefix}), {mode}:\n{run.result().stdout}")
@@ -37,9 +39,9 @@ def run_all(qgis: Qgis | None, strict: bool) -> int:
     return int(bool(failed or (strict and left_out)))
 
 
-def _run_quietly(mode: str) -> subprocess.CompletedProcess[str]:
+def _run_quietly(mode: str, options: list[str]) -> subprocess.CompletedProcess[str]:
     tests = DESKTOP_TESTS if mode == "desktop" else OFFSCREEN_TESTS
-    command = [sys.executable, "-m", __package__, mode, "-q", "-rfEs", *tests]
+    command = [sys.executable, "-m", __package__, mode, *options, *tests]
     return subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
 
 
