@@ -7,16 +7,10 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
 from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
-from subprocess import PIPE
-from threading import Event
 from typing import Any, TypeVar
-
-import psutil
 
 T = TypeVar("T")
 _DEFAULT_NETWORKS = Path(__file__).resolve().parents[2] / "shared" / "networks"
@@ -68,45 +62,19 @@ class Process:
     peak_gb: float
 
 
-def run_command(
-    arguments: Sequence[object], cores: int | None = None, weigh_forks: bool = True
-) -> Process:
-    """A whole `loggerplan` process with the cache cold, on all cores or the first few.
-
-    Weighing its forks takes a little of the time of a process that uses every core.
-    """
+def run_command(arguments: Sequence[object], cores: int | None = None) -> Process:
+    """A whole `loggerplan` process with the cache cold, on all cores or the first few."""
     command = [sys.executable, "-m", "loggerplan", *map(str, arguments)]
     launcher = [sys.executable, "-S", "-c", _LAUNCHER, str(cores or 0), *command]
-    environment, ended = os.environ | {"LOGGERPLAN_CACHE": "off"}, Event()
-    if not weigh_forks:
-        ended.set()
-    with (
-        subprocess.Popen(launcher, stdout=PIPE, stderr=PIPE, env=environment, text=True) as child,
-        ThreadPoolExecutor(1) as watcher,
-    ):
-        with_forks = watcher.submit(_peak_with_forks, child.pid, ended)
-        try:
-            output, errors = child.communicate()
-        finally:
-            ended.set()
-    if child.returncode:
-        raise RuntimeError(f"{' '.join(command)} failed:\n{errors}")
-    seconds, peak = map(float, errors.split()[-2:])
+    environment = os.environ | {"LOGGERPLAN_CACHE": "off"}
+    done = subprocess.run(launcher, capture_output=True, env=environment, text=True)
+    if done.returncode:
+        raise RuntimeError(f"{' '.join(command)} failed:\n{done.stderr}")
+    seconds, peak = map(float, done.stderr.split()[-2:])
     peak_bytes = peak * (1 if sys.platform == "darwin" else 1024)
-    return Process(output, seconds, max(peak_bytes, with_forks.result()) / 1e9)
+    return Process(done.stdout, seconds, peak_bytes / 1e9)
 
 
 def run_place(model: Path, *more: object, **how: Any) -> Process:
     """The command that the targets for speed and scale are about."""
     return run_command(["place", model, "--loggers", 12, "--json", *more], **how)
-
-
-def _peak_with_forks(launcher: int, ended: Event) -> int:
-    """Bytes, sampled. The system's own peak is that of the largest single process."""
-    peak = 0
-    while not ended.wait(2.0):
-        with suppress(psutil.Error):
-            if len(family := psutil.Process(launcher).children(recursive=True)) > 1:
-                used = [each.memory_full_info() for each in family]
-                peak = max(peak, sum(getattr(memory, "pss", memory.rss) for memory in used))
-    return peak

@@ -1,36 +1,22 @@
-"""A progress bar on standard error."""
+"""A progress bar, on a terminal only."""
 
 from __future__ import annotations
 
-import shutil
-import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import TextIO
 
-_BAR_WIDTH = 24
-_REDRAW_S = 0.1
+from tqdm import tqdm
+
+_FORM = "{percentage:3.0f}% |{bar:24}| {elapsed} {desc}"
 
 
-class ProgressBar:
-    """Redraws one line on a terminal. A log or a pipe gets a line for each tenth done."""
+@contextmanager
+def progress_bar(stream: TextIO) -> Iterator[Callable[[float, str], None]]:
+    with tqdm(total=1, file=stream, disable=None, leave=False, miniters=0, bar_format=_FORM) as bar:
 
-    def __init__(self, stream: TextIO) -> None:
-        self._stream, self._live = stream, stream.isatty()
-        self._drawn_at, self._tenth, self._length = 0.0, 0, 0
+        def show(share: float, doing: str) -> None:
+            bar.set_description_str(doing, refresh=doing != getattr(bar, "desc", doing))
+            bar.update(share - bar.n)
 
-    def __call__(self, share: float, doing: str) -> None:
-        filled = round(share * _BAR_WIDTH)
-        line = f"[{'#' * filled:-<{_BAR_WIDTH}}] {share:4.0%} {doing}"
-        if self._live and time.monotonic() - self._drawn_at > _REDRAW_S:
-            self._drawn_at = time.monotonic()
-            self._redraw(line[: shutil.get_terminal_size().columns - 1])
-        elif not self._live and int(share * 10) > self._tenth:
-            self._tenth = int(share * 10)
-            print(line, file=self._stream, flush=True)
-
-    def clear(self) -> None:
-        if self._length:
-            self._redraw("")
-
-    def _redraw(self, line: str) -> None:
-        print(f"\r{line:<{self._length}}\r", end="", file=self._stream, flush=True)
-        self._length = len(line)
+        yield show

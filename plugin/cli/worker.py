@@ -57,17 +57,20 @@ class Worker:
         from ..core.run.session import Session
         from ..core.support.parallel import default_executor
 
-        session = Session(default_executor())
-        while True:
-            request, stop = self._requests.get()
-            self._busy_with = request.get("id")
-            try:
-                answer = _encode({"id": self._busy_with, "reply": self._do(session, request, stop)})
-            except Exception as error:
-                answer = _encode({"id": self._busy_with, "error": _described(error)})
-            self._busy_with = None
-            self._unanswered.remove(stop)
-            self._send(answer)
+        with default_executor() as executor:
+            session = Session(executor)
+            while True:
+                self._answer(session, *self._requests.get())
+
+    def _answer(self, session: Session, request: dict[str, Any], stop: threading.Event) -> None:
+        self._busy_with = request.get("id")
+        try:
+            answer = _encode({"id": self._busy_with, "reply": self._do(session, request, stop)})
+        except Exception as error:
+            answer = _encode({"id": self._busy_with, "error": _described(error)})
+        self._busy_with = None
+        self._unanswered.remove(stop)
+        self._send(answer)
 
     def _do(self, session: Session, request: dict[str, Any], stop: threading.Event) -> Any:
         from ..core.network.drawing import drawing_of
@@ -100,7 +103,7 @@ class Worker:
         while True:
             time.sleep(_HEARTBEAT_S)
             if (request := self._busy_with) is not None:
-                self._send(_encode({"id": request, "alive": True, "cpu_s": _cpu_seconds()}))
+                self._send(_encode({"id": request, "alive": True, "cpu_s": time.process_time()}))
 
     def _progress(self, share: float, doing: str) -> None:
         if time.monotonic() - self._reported_at > _PROGRESS_EVERY_S:
@@ -121,16 +124,6 @@ class Worker:
 
 def serve() -> NoReturn:
     Worker().serve()
-
-
-def _cpu_seconds() -> float:
-    """With those of our forks."""
-    import psutil
-
-    seconds = time.process_time() + sum(os.times()[2:4])
-    with suppress(psutil.Error):
-        seconds += sum(sum(fork.cpu_times()[:2]) for fork in psutil.Process().children())
-    return seconds
 
 
 def _encode(message: dict[str, Any]) -> bytes:

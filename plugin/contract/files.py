@@ -8,13 +8,14 @@ import os
 import re
 import shutil
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, Union
 
 from .errors import InputError, OutputError
 
+AnyPath = Union[str, "os.PathLike[str]"]
 _STAGE_PREFIX = ".loggerplan-"
 _ABANDONED_AFTER_S = 24 * 3600
 # Parts of an older file that would describe the new one wrongly, such as its spatial index.
@@ -47,6 +48,23 @@ def check_writable(target: Path) -> None:
     """Raises now what `staged` would raise at the end of a long run."""
     with _stage(target):
         _check_replaceable(target)
+
+
+def refuse_overwriting(outputs: Iterable[AnyPath | None], inputs: Iterable[AnyPath | None]) -> None:
+    """No output may be an input, under whatever name, link or case."""
+    # QGIS names one layer of a file as 'path|layername=hydrants'.
+    names = [os.fspath(source) for source in inputs if source]
+    sources = {_identity(name) for each in names for name in (each, each.partition("|")[0])}
+    for output in filter(None, outputs):
+        if _identity(output) in sources:
+            raise InputError(f"{output} is one of this study's inputs. Choose another name.")
+
+
+def _identity(path: AnyPath) -> object:
+    with suppress(OSError):
+        if (status := Path(path).stat()).st_ino:  # some network drives give none
+            return status.st_dev, status.st_ino
+    return os.path.normcase(os.path.realpath(path))
 
 
 def cannot_write(target: Path, error: OSError) -> OutputError:

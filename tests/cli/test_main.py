@@ -7,7 +7,7 @@ import sys
 import pytest
 
 from loggerplan.plugin.cli.main import main
-from loggerplan.plugin.cli.progress import ProgressBar
+from loggerplan.plugin.cli.progress import progress_bar
 from loggerplan.plugin.contract.commands import COMMANDS
 
 QUICK = ["--at", "0", "--working-points", "1", "--delta-d", "0.5"]
@@ -39,7 +39,7 @@ def test_json_is_all_that_a_real_process_prints_and_it_leaves_no_file(wntr_netwo
         "repetitions",
     }
     assert all(keys <= layout.keys() for layout in result["layouts"])
-    assert b"100%" in done.stderr
+    assert done.stderr == b""
     assert not list(tmp_path.iterdir())
 
 
@@ -112,11 +112,11 @@ def test_every_command_has_help(command, capsys):
 
 def test_on_a_terminal_the_bar_keeps_to_one_line_and_is_wiped():
     screen = type("Terminal", (io.StringIO,), {"isatty": lambda _: True})()
-    bar = ProgressBar(screen)
-    bar(0.5, "Solving")
-    bar.clear()
-    _, drawn, _, wiped, _ = screen.getvalue().split("\r")
-    assert drawn == "[############------------]  50% Solving"
+    with progress_bar(screen) as show:
+        show(0.5, "Reading")
+        show(0.5, "Solving")
+    *_, drawn, wiped, _ = screen.getvalue().split("\r")
+    assert drawn.startswith(" 50%") and drawn.endswith("Solving") and "\n" not in screen.getvalue()
     assert wiped == " " * len(drawn)
 
 

@@ -10,7 +10,7 @@ from importlib import import_module
 from pathlib import Path
 
 from ...contract.errors import InputError, did_you_mean
-from ...contract.files import cannot_write, check_writable, staged
+from ...contract.files import cannot_write, check_writable, refuse_overwriting, staged
 from ...contract.result import Result
 from ...contract.study import Study
 from ..network.model import Network
@@ -52,9 +52,7 @@ def check_target(path: str | os.PathLike[str], study: Study) -> list[str]:
             f"{path}: the extension picks the format, and must be one of "
             f"{', '.join(EXTENSIONS)}.{did_you_mean(extension, EXTENSIONS)}"
         )
-    for source in study.input_paths():
-        if any(_same_file(source, file) for file in (path, _file_for(path, "meters"))):
-            raise InputError(f"{source} is one of this study's inputs. Choose another output file.")
+    refuse_overwriting([path, _file_for(path, "meters")], study.input_paths())
     check_writable(path)
     if extension == ".gpkg" and _has_content(path) and not _is_database(path):
         raise InputError(f"{path} exists, and is not a GeoPackage. Choose another name.")
@@ -125,14 +123,6 @@ def _needs_crs(path: Path, remedy: str) -> InputError:
     return InputError(
         f"{path.name} needs longitudes and latitudes, and we do not know where this model is. "
         f"Either {remedy}, or write a shapefile, which works without."
-    )
-
-
-def _same_file(source: str, target: Path) -> bool:
-    # QGIS names one layer of a file as 'path|layername=hydrants'.
-    return any(
-        os.path.exists(name) and os.path.exists(target) and target.samefile(name)  # noqa: PTH110
-        for name in (source, source.partition("|")[0])
     )
 
 

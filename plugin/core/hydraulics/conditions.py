@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator, Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
 
@@ -10,6 +10,7 @@ import numpy as np
 
 from ..network.model import Network, NodeKind
 from ..support.arrays import BoolArray, FloatArray, IndexArray
+from ..support.monitor import Monitor
 from .stepping import Step, steps_at
 from .supply import Supply
 
@@ -49,27 +50,18 @@ def day_times(count: int) -> list[int]:
     return [DAY_S * step // count for step in range(count)]
 
 
-def first_day(working_points: int) -> list[int]:
-    """A study of one working point still needs the day, to find its peak."""
-    return day_times(working_points if working_points > 1 else DAY_POINTS)
-
-
 def simulate(
-    network: Network, times_s: Sequence[int], pieces: Iterable[Simulation] | None = None
+    network: Network, times_s: Sequence[int], monitor: Monitor | None = None
 ) -> Simulation:
-    """The conditions at each time. `pieces` are those of a run that has been started already."""
-    pieces = list(pieces or unfold(network, times_s))
-    found = {each.time_s: each for piece in pieces for each in piece.conditions}
-    unbalanced = [time for piece in pieces for time in piece.unbalanced_s]
-    return Simulation([found[time] for time in times_s], unbalanced)
-
-
-def unfold(network: Network, times_s: Sequence[int]) -> Generator[Simulation, None, None]:
-    """As `simulate`, in the order of time, and a piece for each step."""
-    supply = Supply(network)
+    """The conditions at each time."""
+    supply, found, unbalanced = Supply(network), {}, []
     with closing(steps_at(network, times_s)) as steps:
         for step in steps:
-            yield Simulation(list(_within(step, network, supply)), step.unbalanced_s)
+            found.update({each.time_s: each for each in _within(step, network, supply)})
+            unbalanced += step.unbalanced_s
+            if monitor:
+                monitor.progress(len(found) / len(times_s), "Simulating the model")
+    return Simulation([found[time] for time in times_s], unbalanced)
 
 
 def _within(step: Step, network: Network, supply: Supply) -> Iterator[Conditions]:

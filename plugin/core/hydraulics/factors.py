@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from functools import cached_property
 from typing import Literal
 from weakref import WeakKeyDictionary
 
@@ -12,7 +11,6 @@ from scipy.sparse.linalg import SuperLU, splu
 
 from ..network.model import Network
 from ..support.arrays import FloatArray, IndexArray
-from .substitution import Substitution
 
 _PLACES: WeakKeyDictionary[Network, IndexArray] = WeakKeyDictionary()
 
@@ -23,20 +21,15 @@ class Factors:
     def __init__(
         self, network: Network, values: FloatArray, rows: IndexArray, columns: IndexArray
     ) -> None:
-        self.place = place = _places(network)  # [junction] its turn to be eliminated
-        self.order = np.empty_like(place)
-        self.order[place] = np.arange(len(place))
+        self._place = place = _places(network)  # [junction] its turn to be eliminated
+        self._order = np.empty_like(place)
+        self._order[place] = np.arange(len(place))
         entries = place[rows].astype(np.int32), place[columns].astype(np.int32)
         self._lu = _factorise(csc_array((values, entries), shape=(len(place),) * 2), "NATURAL")
 
     def solve(self, loads: FloatArray, how: Literal["N", "T"] = "N") -> FloatArray:
         """For [junction] or [junction, column] loads. "T" solves with the transpose."""
-        return self._lu.solve(loads.T.take(self.order, -1).T, how).T.take(self.place, -1).T
-
-    @cached_property
-    def by_place(self) -> Substitution:
-        """For many solves, on rows that are in the order of `place`."""
-        return Substitution(self._lu)
+        return self._lu.solve(loads.T.take(self._order, -1).T, how).T.take(self._place, -1).T
 
 
 def _places(network: Network) -> IndexArray:

@@ -13,7 +13,6 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from ..network.model import Network
-from ..support.allocator import reuse_freed_memory
 from ..support.arrays import BoolArray, FloatArray, IndexArray
 from ..support.limits import require_memory
 from ..support.parallel import Runner
@@ -94,7 +93,6 @@ def _respond_in_turn(
     change = np.zeros((len(sources), len(sites)), np.float32)
     largest = np.full(len(sources), np.nan)
     if solver:
-        reuse_freed_memory()  # the task may be on another computer
         for rows in np.array_split(np.arange(len(sources)), len(sources) // _at_once(solver) + 1):
             found, trusted = solver.solve(sources[rows], size, emitter)
             rows, found = rows[trusted], found[trusted]

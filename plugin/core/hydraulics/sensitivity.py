@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -52,7 +53,7 @@ class Linearisation:
 
     def block(self, rows: IndexArray, columns: IndexArray) -> Block:
         """S[rows, columns], of distinct junctions."""
-        return Block(self._factors, self._free, self._drawn, rows, columns)
+        return Block(self, rows, columns)
 
     def transposed(self, weights: FloatArray) -> FloatArray:
         """Sᵀ @ weights. A unit column gives that junction's row of S."""
@@ -100,43 +101,25 @@ class Linearisation:
         return values[kept], rows[kept], columns[kept]
 
 
+@dataclass(frozen=True)
 class Block:
-    """Some rows and columns of S, known by its products, which are quicker than the whole's."""
+    """Some rows and columns of S, known by its products."""
 
-    def __init__(
-        self,
-        factors: Factors,
-        free: FloatArray,
-        drawn: FloatArray,
-        rows: IndexArray,
-        columns: IndexArray,
-    ) -> None:
-        self._solve = factors.by_place.solve
-        self._rows, self._columns = factors.place[rows], factors.place[columns]
-        self._free, self._drawn = free[rows], drawn[columns]
-        # By place: what to take and what to scale it by, as gathering is quicker than scattering.
-        self._column_at = np.zeros(len(free), np.intp)
-        self._drawn_at, self._free_at = np.zeros((2, len(free)))
-        self._column_at[self._columns] = np.arange(len(columns))
-        self._drawn_at[self._columns], self._free_at[self._rows] = self._drawn, self._free
+    linear: Linearisation
+    rows: IndexArray
+    columns: IndexArray
 
     def times(self, demands: FloatArray) -> FloatArray:
-        return _scaled_rows(self._heads(demands), self._rows, self._free)
+        return self.linear.pressure_by_demand(self._spread(demands, self.columns))[self.rows]
 
     def gram_times(self, demands: FloatArray) -> FloatArray:
         """The block's transpose, times the block, times a vector."""
-        weights = self._heads(demands) * self._free_at
-        return _scaled_rows(self._solve(weights, transposed=True), self._columns, self._drawn)
+        return self.linear.transposed(self._spread(self.times(demands), self.rows))[self.columns]
 
-    def _heads(self, demands: FloatArray) -> FloatArray:
-        return self._solve(_scaled_rows(demands, self._column_at, self._drawn_at))
-
-
-def _scaled_rows(matrix: FloatArray, rows: IndexArray, factors: FloatArray) -> FloatArray:
-    """In place on the rows taken: `_rows_times` would copy them again, which is slow."""
-    taken = matrix.take(rows, 0)
-    taken *= factors if taken.ndim == 1 else factors[:, None]
-    return taken
+    def _spread(self, values: FloatArray, junctions: IndexArray) -> FloatArray:
+        spread = np.zeros((self.linear.network.junction_count, *values.shape[1:]), order="F")
+        spread[junctions] = values
+        return spread
 
 
 def _rows_times(matrix: FloatArray, factors: FloatArray) -> FloatArray:

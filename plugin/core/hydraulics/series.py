@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
-from functools import partial
+from collections.abc import Sequence
 
 from ...contract.errors import SolveError
 from ..network.model import Network
@@ -25,30 +24,24 @@ def solve_all(
 
 
 def solve_for_choosing(
-    network: Network,
-    conditions: Iterable[Conditions],
-    runner: Runner,
-    meanwhile: Callable[[], object] | None = None,
+    network: Network, conditions: Sequence[Conditions], runner: Runner
 ) -> list[WorkingPoint | None]:
     """Closely enough to linearise around. None for those that do not converge."""
-    points = _solve_many(network, conditions, GOOD_FOR_CHOOSING, runner, meanwhile)
+    points = _solve_many(network, conditions, GOOD_FOR_CHOOSING, runner)
     return [point if isinstance(point, WorkingPoint) else None for point in points]
 
 
 def _solve_many(
-    network: Network,
-    conditions: Iterable[Conditions],
-    accuracy: int,
-    runner: Runner,
-    meanwhile: Callable[[], object] | None = None,
+    network: Network, conditions: Sequence[Conditions], accuracy: int, runner: Runner
 ) -> list[WorkingPoint | SolveError]:
-    solve = partial(_solve_in_turn, network, accuracy)
-    batches = runner.stream(solve, conditions, _POINTS_PER_TASK, "Solving the network", meanwhile)
+    starts = range(0, len(conditions), _POINTS_PER_TASK)
+    tasks = [(network, accuracy, conditions[at : at + _POINTS_PER_TASK]) for at in starts]
+    batches = runner.map(_solve_in_turn, tasks, "Solving the network")
     return [point for batch in batches for point in batch]
 
 
 def _solve_in_turn(
-    network: Network, accuracy: int, conditions: Iterable[Conditions]
+    network: Network, accuracy: int, conditions: Sequence[Conditions]
 ) -> list[WorkingPoint | SolveError]:
     points: list[WorkingPoint | SolveError] = []
     with FrozenModel(network) as model:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,6 +17,7 @@ from ...contract.study import SETTINGS, Study
 from ...contract.times import format_time
 from ..hydraulics.conditions import Conditions
 from ..hydraulics.point import WorkingPoint
+from ..hydraulics.responses import Responses, respond
 from ..hydraulics.series import solve_all
 from ..network.model import Network
 from ..setup.prepare import Setup
@@ -24,10 +25,7 @@ from ..support.arrays import BoolArray, FloatArray, IndexArray
 from ..support.cache import Cache
 from ..support.limits import MAX_LOGGERS
 from ..support.parallel import Runner
-from .simulator import Simulator, SolvedDay
-
-if TYPE_CHECKING:
-    from ..hydraulics.responses import Responses
+from .simulator import Simulator
 
 T = TypeVar("T")
 # Up to this many responses are kept for every junction, so that any later layout reuses them.
@@ -82,10 +80,6 @@ class Job:
     def day(self) -> list[Conditions]:
         """The first day's working points, not yet solved."""
         return self.conditions(self.simulator.day_times)
-
-    def solved_day(self, runner: Runner) -> SolvedDay:
-        """Ask for it before `day`: the points are then solved while the simulation goes on."""
-        return self.simulator.solved_day(runner, meanwhile=lambda: self.reference)
 
     @cached_property
     def reference(self) -> WorkingPoint:
@@ -156,21 +150,15 @@ class Job:
         runner: Runner | None = None,
     ) -> Responses:
         """To a flow at each of `sources` (default: every usable junction), at `sites` at least."""
-        from ..hydraulics.responses import respond  # loads SciPy: see Simulator.head_start
-
         at = point or self.reference
         rows = np.flatnonzero(self.usable) if sources is None else np.unique(sources)
-        every = self.keeps_every_site(len(rows))
+        every = len(rows) * self.network.junction_count <= _ALL_SITES_UP_TO
         columns = np.arange(self.network.junction_count) if every else np.unique(sites)
         return self.remember(
             ("responses", at.conditions, at.roughness, size, emitter, rows, columns),
             lambda: respond(self.network, at, size, rows, columns, runner or self.runner, emitter),
             lasting=True,
         )
-
-    def keeps_every_site(self, sources: int) -> bool:
-        """Whether the responses to this many sources serve any layout."""
-        return sources * self.network.junction_count <= _ALL_SITES_UP_TO
 
     def node_map(
         self,

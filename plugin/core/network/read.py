@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any
 
 from ...contract.errors import ModelError
-from ..support.garbage import no_garbage_collection
 from ..tables.decoding import decode, read_bytes
 from .assemble import assemble
 from .document import Document, Row
@@ -47,7 +46,6 @@ def read_network(model: str | os.PathLike[str] | Any) -> Network:
         raise
 
 
-@no_garbage_collection()
 def _from_text(text: str, name: str, warnings: list[str]) -> Network:
     document = parse_document(text, name)
     document.warnings += warnings
@@ -66,7 +64,6 @@ def _check_whole(document: Document, stops_mid_line: bool) -> None:
         document.warnings.append(cut_off(document.name))
 
 
-@no_garbage_collection()
 def document_of(network: Network) -> Document:
     """A mended copy of the model to edit, and then to give to `build_network` or `write_model`.
 
@@ -84,7 +81,6 @@ def document_of(network: Network) -> Document:
     return document
 
 
-@no_garbage_collection()
 def build_network(document: Document) -> Network:
     """Checks an edited document as a file is checked. The document is left as it is."""
     document = document.copy()

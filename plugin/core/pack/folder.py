@@ -8,7 +8,7 @@ from typing import Any
 
 from ...contract.display import Table
 from ...contract.errors import InputError
-from ...contract.files import cannot_write, check_writable, staged
+from ...contract.files import cannot_write, check_writable, refuse_overwriting, staged
 from ...contract.result import Result
 from ...contract.settings.pack import PACK_NAME
 from ..export.coordinates import in_degrees
@@ -42,11 +42,9 @@ def check_folder(folder: Path, job: Job) -> None:
         return
     if not folder.is_dir():
         raise InputError(f"{folder} is a file. The pack needs a folder (--pack-folder).")
-    inputs = [Path(source.partition("|")[0]) for source in job.study.input_paths()]
     for path in (folder / f"{PACK_NAME}{extension}" for extension in _EXTENSIONS):
         check_writable(path)
-        if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
-            raise InputError(f"{path} is one of this study's inputs. Choose another folder.")
+        refuse_overwriting([path], job.study.input_paths())
         if path.exists() and path.suffix in _WITH_STATUS and _is_filled_in(path):
             raise InputError(f"{path} holds entries from the field. Choose another folder.")
 

@@ -4,28 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from concurrent.futures import Executor
-from contextlib import nullcontext
 from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from threadpoolctl import threadpool_limits
-
 from ...contract.errors import InputError
 from ...contract.result import Result
 from ...contract.study import Study
-from ..jobs.forerunner import Forerunner
 from ..jobs.job import Job
 from ..network.model import Network
 from ..network.read import read_network
 from ..setup.prepare import Setup, prepare, setup_settings
-from ..support.allocator import reserve_blas_memory, reuse_freed_memory
 from ..support.cache import Cache
 from ..support.disk_cache import users_disk_cache
 from ..support.limits import lack_of_memory_explained
 from ..support.monitor import Monitor
-from ..support.parallel import Runner
+from ..support.parallel import Runner, one_blas_thread
 
 # Each module has `run(job) -> Result`, and is imported only when it is asked for.
 _COMMANDS = {
@@ -78,16 +73,9 @@ class Session:
         return job
 
     @lack_of_memory_explained()
-    def run(
-        self,
-        study: Study,
-        monitor: Monitor | None = None,
-        model: Any = None,
-        forerunner: Forerunner | None = None,
-    ) -> Result:
+    def run(self, study: Study, monitor: Monitor | None = None, model: Any = None) -> Result:
         """Runs the study, and writes its output file if it names one."""
         study.check_complete()
-        reuse_freed_memory()
         output_warnings = []
         if study.output.out:
             from ..export.write import check_target
@@ -95,13 +83,8 @@ class Session:
             output_warnings = check_target(study.output.out, study)
         if monitor:
             monitor.progress(0.0, "Reading the model")
-        if forerunner:
-            _command_of(study)  # its libraries load while the fork reads
-            model = forerunner.model
         job = self.job(study, monitor, model)
-        early = job.simulator.head_start(job.runner, forerunner)
-        with early if study.command == "place" else nullcontext():
-            result = _result_of(job)
+        result = _result_of(job)
         if study.how_many.pick and result.layouts:
             result.layout()
         if study.output.out:
@@ -150,9 +133,7 @@ def _command_of(study: Study) -> Callable[[Job], Result]:
 
 def _result_of(job: Job) -> Result:
     study, run = job.study, _command_of(job.study)
-    reserve_blas_memory()  # which loads them too: the limit below holds for no later one
-    # Our tasks use the cores themselves, and threaded BLAS would change the last digits.
-    with threadpool_limits(1):
+    with one_blas_thread():
         result = run(job)
         if study.leaks.all_purposes and result.layouts:
             from ..purposes.comparison import add_purpose_scores

@@ -26,7 +26,7 @@ class Cache:
     def get(self, key: tuple[Any, ...], compute: Callable[[], T], lasting: bool = False) -> T:
         """`key` holds texts, numbers, arrays, and lists or dataclasses of those.
 
-        A `lasting` value is kept on disk too, for later processes.
+        A `lasting` value is kept on disk too, for later processes. See `DiskCache`.
         """
         name = digest(key)
         if name in self._entries:
@@ -37,10 +37,6 @@ class Cache:
         while len(self._entries) > 1 and self.size_bytes > self._limit:
             self._entries.popitem(last=False)
         return value
-
-    def has(self, key: tuple[Any, ...]) -> bool:
-        name = digest(key)
-        return name in self._entries or bool(self._disk and self._disk.has(name))
 
     @property
     def size_bytes(self) -> int:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...contract.display import Chart, Column, Series, Table
 from ...contract.errors import InputError, some_of
-from ...contract.files import check_writable
+from ...contract.files import check_writable, refuse_overwriting
 from ...contract.result import Result
 from ...contract.times import format_time
 from ..hydraulics.conditions import DAY_S
@@ -112,10 +112,8 @@ def _targets(job: Job, parts: list[int] | range) -> list[Path]:
     targets = [
         path if job.study.zones.part else path.with_stem(f"{path.stem}-{n + 1}") for n in parts
     ]
-    inputs = [source for source in map(Path, job.study.input_paths()) if source.exists()]
+    refuse_overwriting(targets, job.study.input_paths())
     for target in targets:
-        if target.exists() and any(map(target.samefile, inputs)):
-            raise InputError(f"{target} is one of this study's inputs. Choose another name.")
         check_writable(target)
     return targets
 

@@ -1,5 +1,4 @@
 import shutil
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -18,7 +17,7 @@ def new_process(folder, **limits):
 
 def test_another_count_or_other_candidates_repeat_no_hydraulics(town, tmp_path, monkeypatch):
     first = loggerplan.Study(model=str(town), loggers="3", working_points=8)
-    second = replace(first, loggers="5", candidates=[f"J{n}" for n in range(1, 400, 7)])
+    second = first.changed(loggers="5", candidates=[f"J{n}" for n in range(1, 400, 7)])
     expected = Session().run(second).to_dict()
     Session(cache=new_process(tmp_path)).run(first)
     monkeypatch.delattr(Project, "solve")
@@ -55,7 +54,15 @@ def test_a_damaged_entry_is_computed_again(tmp_path):
     assert new_process(tmp_path).get(("key",), lambda: "again", lasting=True) == "again"
 
 
-def test_a_folder_that_others_can_write_to_is_not_read(tmp_path):
-    new_process(tmp_path).get(("key",), lambda: "first", lasting=True)
-    tmp_path.chmod(0o777)
+@pytest.mark.parametrize("kept", [0, 0.5])
+def test_an_entry_that_was_cut_short_is_computed_again(kept, tmp_path):
+    new_process(tmp_path).get(("key",), lambda: np.zeros(99), lasting=True)
+    (entry,) = tmp_path.iterdir()
+    entry.write_bytes(entry.read_bytes()[: int(kept * entry.stat().st_size)])
     assert new_process(tmp_path).get(("key",), lambda: "again", lasting=True) == "again"
+
+
+def test_an_entry_holds_plain_arrays(town, tmp_path):
+    Session(cache=new_process(tmp_path)).run(loggerplan.Study(model=town, working_points=4))
+    entries = [np.load(entry, allow_pickle=False) for entry in tmp_path.iterdir()]
+    assert {array.dtype.kind for entry in entries for array in entry.values()} == set("biuf")

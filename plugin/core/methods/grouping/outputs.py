@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from ....contract.errors import InputError
-from ....contract.files import check_writable
+from ....contract.files import check_writable, refuse_overwriting
 from ....contract.settings.declare import flag_of
 from ....contract.study import Study
 from ....contract.times import format_time
@@ -34,10 +34,7 @@ def check_outputs(study: Study) -> None:
             raise InputError(f"{flag_of(name)} needs real meter readings (--readings).")
         if path.suffix.lower() not in extensions:
             raise InputError(f"{path}: {flag_of(name)} must end in {' or '.join(extensions)}.")
-        for other in map(Path, filter(None, [*study.input_paths(), study.output.out])):
-            is_link = path.exists() and other.exists() and path.samefile(other)
-            if is_link or path.resolve() == other.resolve():
-                raise InputError(f"{path} has another use in this study. Choose another name.")
+        refuse_overwriting([path], [*study.input_paths(), study.output.out])
         check_writable(path)
 
 

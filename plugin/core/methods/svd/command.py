@@ -3,28 +3,21 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache, partial
-from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from ....contract.display import Column, MapView, Table
 from ....contract.errors import InputError, some_of
 from ....contract.result import Layout, Result
 from ....contract.times import format_time
-from ...hydraulics.responses import batch_solver
 from ...indicator.indicator import Indicator
 from ...indicator.report import check_cost_rule, place_result
 from ...indicator.requests import refuse_leak_settings
-from ...indicator.sample import tried_junctions
 from ...jobs.job import Job
 from ...network.graph import distance_to_nearest, distances_between, longest_route, pipe_graph
 from ...parameters.demand_groups import own_demand_groups
 from ...support.arrays import FloatArray, IndexArray
-from ...support.parallel import Runner
 from .consolidation import consolidate
 from .moments import Brief, Choice, Moment, choose_through_day
 
@@ -40,20 +33,12 @@ class _Tally:
     repetitions: IndexArray
 
 
-class _Groundwork(NamedTuple):
-    """What needs no layout, and so can be done while the layouts are being chosen."""
-
-    reference: Moment
-    group_maps: list[MapView]  # for each count
-    merge_distance_m: float
-
-
 def run(job: Job) -> Result:
     refuse_leak_settings(job)
     check_cost_rule(job)
     network, pinned = job.network, job.setup.pinned
     if job.study.general.working_points > 1:
-        job.solved_day(job.runner.stretch(0.0, 0.2))
+        job.simulator.solved_day(job.runner.stretch(0.0, 0.2))
     counts = range(max(len(pinned), 1), job.counts()[-1] + 1)
     graph = pipe_graph(network)
     groups, group_names = own_demand_groups(job) or (None, None)
@@ -75,9 +60,11 @@ def run(job: Job) -> Result:
             f"{network.name} has no demand{when} at a junction with pressure, so there are no "
             f"demands to calibrate. {remedy}, or place loggers to find leaks (--method coverage)."
         )
-    groundwork = cache(partial(_groundwork, job, brief, graph, group_names))
-    choices = _choices(job, brief, groundwork)
-    _, group_maps, merge_distance = groundwork()
+    reference = Moment(network, job.reference, brief)
+    choices = _choices(job, brief, reference)
+    merge_distance = job.study.placement.merge_distance
+    if merge_distance is None:
+        merge_distance = _MERGE_SHARE * job.remember(("route",), lambda: longest_route(graph))
     tallies = [_tally(choices, index) for index in range(len(counts))]
     sites = np.unique(np.concatenate([tally.sites for tally in tallies]))
     distances = distances_between(graph, sites, within_m=2 * merge_distance)
@@ -88,11 +75,11 @@ def run(job: Job) -> Result:
     in_use = np.concatenate([pinned, *(loggers for loggers, _ in chosen)])
     indicator = Indicator(job, in_use, job.runner.stretch(0.6, 1.0))
     layouts = []
-    for group_map, tally, (loggers, gathered) in zip(group_maps, tallies, chosen):
+    for count, tally, (loggers, gathered) in zip(brief.counts, tallies, chosen):
         repetitions = [None] * len(pinned) + gathered.tolist()
         layout = indicator.layout(np.concatenate([pinned, loggers]), repetitions=repetitions)
         layout.maps.insert(0, _repetition_map(job, tally))
-        layout.maps.append(group_map)
+        layout.maps.append(_group_map(job, reference, count, group_names))
         layout.tables.append(_logger_table(layout))
         layouts.append(layout)
     result = place_result(job, indicator, layouts)
@@ -115,37 +102,15 @@ def _notes_on_leaks(job: Job, result: Result) -> list[str]:
     ]
 
 
-def _groundwork(job: Job, brief: Brief, graph: csr_array, names: list[str] | None) -> _Groundwork:
-    reference, merge_m = (
-        Moment(job.network, job.reference, brief),
-        job.study.placement.merge_distance,
-    )
-    if merge_m is None:
-        merge_m = _MERGE_SHARE * job.remember(("route",), lambda: longest_route(graph))
-    maps = [_group_map(job, reference, count, names) for count in brief.counts]
-    return _Groundwork(reference, maps, merge_m)
-
-
-def _choices(job: Job, brief: Brief, groundwork: Callable[[], _Groundwork]) -> list[Choice]:
+def _choices(job: Job, brief: Brief, reference: Moment) -> list[Choice]:
     def at_reference() -> list[Choice]:
-        return [[groundwork().reference.loggers(count) for count in brief.counts]]
+        return [[reference.loggers(count) for count in brief.counts]]
 
     if job.study.general.working_points == 1 or all(each.same_as(job.day[0]) for each in job.day):
         return at_reference()
-    # The responses need not wait for the layouts, unless only their sites' are kept.
-    early = job.keeps_every_site(len(tried_junctions(job)[0]))
-    ahead, choosing = (0.55, 1.0) if early else (0.2, 0.6)
-
-    def meanwhile() -> None:
-        groundwork()
-        if early:
-            Indicator(job, brief.placed, Runner(None, job.monitor.stretch(0.2, ahead)))
-        else:
-            batch_solver(job.network, job.reference)
-
     found = job.remember(
         ("choices", job.study.general.working_points, brief),
-        lambda: choose_through_day(job, brief, job.runner.stretch(ahead, choosing), meanwhile),
+        lambda: choose_through_day(job, brief, job.runner.stretch(0.2, 0.6)),
         lasting=True,
     )
     if failed := [format_time(at.time_s) for at, choice in zip(job.day, found) if choice is None]:

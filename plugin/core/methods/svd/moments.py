@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,7 +12,6 @@ from ...hydraulics.sensitivity import Linearisation
 from ...jobs.job import Job
 from ...network.model import Network
 from ...support.arrays import BoolArray, FloatArray, IndexArray
-from ...support.forked_tasks import started_on_forks
 from ...support.parallel import Runner
 from .svd import choose_rows, leading_right_vectors, memberships
 
@@ -73,15 +71,11 @@ class Moment:
 Choice = list[IndexArray]  # one working point's loggers, for each of the brief's counts
 
 
-def choose_through_day(
-    job: Job, brief: Brief, runner: Runner, meanwhile: Callable[[], object]
-) -> list[Choice | None]:
+def choose_through_day(job: Job, brief: Brief, runner: Runner) -> list[Choice | None]:
     """A choice per working point, or None where it does not solve."""
-    solved = job.solved_day(runner)
+    solved = job.simulator.solved_day(runner)
     tasks = [(job.network, point, brief) for point in solved.values()]
-    with started_on_forks(runner, _choose, tasks, "Placing loggers through the day") as chosen:
-        meanwhile()
-        choices = list(chosen)
+    choices = list(runner.map(_choose, tasks, "Placing loggers through the day"))
     stands_for = np.cumsum([each.time_s in solved for each in job.day]) - 1
     return [choices[index] for index in stands_for]
 
