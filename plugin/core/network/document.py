@@ -5,6 +5,8 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass, field
 
+from ...contract.times import parse_time
+
 # In an order that EPANET can read: it knows an id only after the row that defines it.
 HYDRAULIC_SECTIONS = (
     *("JUNCTIONS", "RESERVOIRS", "TANKS", "PIPES", "PUMPS", "VALVES", "DEMANDS", "EMITTERS"),
@@ -67,6 +69,12 @@ class Document:
                 lines += (_line(row, section in FREE_TEXT_SECTIONS) for row in rows)
                 lines.append("")
         return "\n".join([*lines, "[END]", ""])
+
+
+def time_option(document: Document, name: str, default: int = 0) -> int:
+    """Seconds, for a row of [TIMES] such as 'PATTERN TIMESTEP'."""
+    rows = [row.words for row in document.rows("TIMES") if row.words[:-1] == name.split()]
+    return (parse_time(rows[-1][-1]) if rows else 0) or default
 
 
 def quoted(word: str) -> str:

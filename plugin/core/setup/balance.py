@@ -12,11 +12,12 @@ from ..hydraulics.conditions import DAY_S
 from ..network.epanet import Link, Node, Project
 from ..network.model import Network, NodeKind
 from ..network.read import build_network
+from ..readings.periods import Gap
 from ..support.arrays import FloatArray, IndexArray
 from .dmas import Dmas
 from .editing import Editor, word
 from .metering import Metering
-from .readings import Gap, Readings
+from .readings import Readings
 from .recording import Probe, mean_through, of_links, record
 
 _SUSPECT_RATIO = 2.5

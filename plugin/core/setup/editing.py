@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...contract.times import format_time, parse_time
-from ..network.document import LINK_SECTIONS, NODE_SECTIONS, Document, Row
+from ...contract.times import format_time
+from ..network.document import LINK_SECTIONS, NODE_SECTIONS, Row, time_option
 from ..network.model import Network
 from ..network.read import document_of
 from ..support.arrays import FloatArray, IndexArray
@@ -20,12 +20,6 @@ _LONGEST_ID = 28  # EPANET takes 31 characters, which leaves room for a number
 
 def word(number: float) -> str:
     return f"{number:.10g}"
-
-
-def time_option(document: Document, name: str, default: int = 0) -> int:
-    """Seconds, for a row of [TIMES] such as 'PATTERN TIMESTEP'."""
-    rows = [row.words for row in document.rows("TIMES") if row.words[:-1] == name.split()]
-    return (parse_time(rows[-1][-1]) if rows else 0) or default
 
 
 @dataclass(frozen=True)

@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..readings.direction import as_drawn
 from ..support.arrays import FloatArray
 from .editing import Editor
 from .readings import Readings
-
-_NO_FLOW_LPS = 0.01
 
 
 class Metering:
@@ -24,15 +23,7 @@ class Metering:
         name = self._network.link_ids[link]
         if (flow := self._column(name)) is None:
             return None
-        simulated = self._simulated[link]
-        # A meter reads forwards, however its pipe happens to be drawn.
-        if np.nanmin(flow) >= 0 and simulated.max() < _NO_FLOW_LPS < -simulated.mean():
-            self.warnings.append(
-                f"{name} is drawn against its flow in the model, so its readings were taken "
-                "to run from its end to its start."
-            )
-            return -flow
-        return flow
+        return as_drawn(name, flow, self._simulated[link], self.warnings)
 
     def consumption_of(self, dma: str) -> FloatArray | None:
         """From a column headed by the DMA's name, unless that is a link's or a node's id too."""

@@ -1,103 +1,19 @@
-"""Puts a utility's readings on the model's clock, and names the gaps in them."""
+"""A file of readings, with the model's pattern periods made to suit it."""
 
 from __future__ import annotations
 
-import datetime as dt
-from dataclasses import dataclass
-
-import numpy as np
-
-from ...contract.errors import InputError, some_of
-from ...contract.times import format_time
-from ..hydraulics.conditions import DAY_S
-from ..support.arrays import FloatArray, IndexArray
+from ...contract.errors import InputError
+from ..readings.clock import usual_step
+from ..readings.periods import PeriodReadings
 from ..tables import read_series
-from .editing import Editor, time_option
-
-LONGEST_BRIDGED_S = 2 * 3600
+from .editing import Editor
 
 
-@dataclass(frozen=True)
-class Gap:
-    """The time between two readings of one instrument, where others are due."""
-
-    instrument: str
-    after: str
-    before: str
-    bridged: bool  # by a straight line; else the model fills it
-
-
-class Readings:
-    """A file's readings, by the pattern periods of the model, which are made to suit them."""
-
+class Readings(PeriodReadings):
     def __init__(self, path: str, editor: Editor, until_s: int) -> None:
-        self.series = series = read_series(path)
-        self.name = series.name
+        series = read_series(path)
         if len(series.times_s) < 2:
-            raise InputError(f"{self.name} has readings at one time only. Give a day of them.")
-        self._step_s = _usual_step(series.times_s)
-        self.changed_step = editor.make_room_for(self._step_s)
-        self.periods = editor.periods(until_s)
-        self.gaps: list[Gap] = []
-        clock = time_option(editor.document, "START CLOCKTIME") % DAY_S
-        first, end = int(series.times_s[0]), int(series.times_s[-1]) + self._step_s
-        # The run starts when the clock first shows the model's starting time. Where no whole day
-        # follows that, the file's first 24 hours go by their time of day.
-        start = first + (clock - first + self._step_s - 1) % DAY_S - self._step_s + 1
-        days = min((end - start) // DAY_S, -(-until_s // DAY_S))
-        self._start_s, self._cycle_s = start, max(days, 1) * DAY_S
-        self._from_s = max(start, first) if days > 0 else first
-
-    def by_period(self, values: FloatArray, instrument: str) -> FloatArray:
-        """[period] from [time of the file]. NaN in a gap that is too long to bridge."""
-        times, starts = self.series.times_s, self.periods.starts_s % self._cycle_s
-        used = np.isfinite(values) & (self._from_s <= times)
-        used &= times < self._from_s + self._cycle_s
-        if not used.any():
-            self._note(instrument, self._from_s, self._cycle_s)
-            return np.full(len(starts), np.nan)
-        due_s = max(self._step_s, min(_usual_step(times[used]), LONGEST_BRIDGED_S))
-        times, values = times[used], values[used]
-        spans = np.diff(times, append=times[0] + self._cycle_s)
-        for at in np.flatnonzero(spans > 1.5 * due_s):
-            self._note(instrument, int(times[at]), int(spans[at]))
-        order = np.argsort(elapsed := (times - self._start_s) % self._cycle_s)
-        elapsed, values, spans = elapsed[order], values[order], spans[order]
-        found = np.interp(starts, elapsed, values, period=self._cycle_s)
-        last = np.searchsorted(elapsed, starts, side="right") - 1
-        in_long_gap = spans[last] > max(LONGEST_BRIDGED_S, 1.5 * due_s)
-        found[in_long_gap & ((starts - elapsed[last]) % self._cycle_s >= due_s)] = np.nan
-        low, high = (np.searchsorted(elapsed, starts + end) for end in (0, self.periods.step_s))
-        totals, several = np.concatenate([[0.0], np.cumsum(values)]), high - low > 1
-        found[several] = (totals[high] - totals[low])[several] / (high - low)[several]
-        return found
-
-    def _note(self, instrument: str, after_s: int, span_s: int) -> None:
-        ends = self._clock(after_s), self._clock(after_s + span_s)
-        if (gap := Gap(instrument, *ends, span_s <= LONGEST_BRIDGED_S)) not in self.gaps:
-            self.gaps.append(gap)
-
-    def _clock(self, time_s: int) -> str:
-        if self.series.first_day is None:
-            return format_time(time_s if time_s <= self._cycle_s else time_s % DAY_S)
-        day = self.series.first_day + dt.timedelta(days=time_s // DAY_S)
-        return f"{day} {format_time(time_s % DAY_S)}"
-
-    def warnings(self) -> list[str]:
-        spans: dict[tuple[str, bool], list[str]] = {}
-        for gap in self.gaps:
-            spans.setdefault((gap.instrument, gap.bridged), []).append(
-                f"from {gap.after} to {gap.before}"
-            )
-        alike: dict[tuple[str, bool], list[str]] = {}  # a fault of the telemetry hits every meter
-        for (instrument, bridged), when in spans.items():
-            alike.setdefault((some_of(when, 3), bridged), []).append(instrument)
-        return self.series.warnings + [
-            f"{self.name} has no readings of {some_of(instruments)} {when}. "
-            + ("A straight line bridges that." if bridged else "The model fills that in.")
-            for (when, bridged), instruments in alike.items()
-        ]
-
-
-def _usual_step(times_s: IndexArray) -> int:
-    return int(np.median(np.diff(times_s))) if len(times_s) > 1 else 0
+            raise InputError(f"{series.name} has readings at one time only. Give a day of them.")
+        self.changed_step = editor.make_room_for(usual_step(series.times_s))
+        self.periods = periods = editor.periods(until_s)
+        super().__init__(series, editor.document, periods.starts_s, periods.step_s, until_s)

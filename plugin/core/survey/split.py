@@ -14,11 +14,11 @@ from ...contract.result import Result
 from ...contract.times import format_time
 from ..hydraulics.conditions import DAY_S
 from ..jobs.job import Job
-from ..network.document import Row
+from ..network.document import Row, time_option
 from ..network.model import LinkKind
 from ..network.write import write_model
 from ..setup.cuts import PressureZones, valves_named
-from ..setup.editing import Editor, time_option
+from ..setup.editing import Editor
 from ..setup.recording import mean_through
 from ..setup.split import Split
 from ..setup.stand_ins import ValveSeries

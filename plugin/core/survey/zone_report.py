@@ -9,7 +9,7 @@ import numpy as np
 from ...contract.display import MapView
 from ..jobs.job import Job
 from ..network.model import Network
-from ..setup.readings import Gap
+from ..readings.periods import Gap
 from ..setup.zones import Zones
 
 

@@ -2,21 +2,23 @@
 
 from __future__ import annotations
 
-import codecs
+import ctypes
 import os
 import re
 import stat
+import sys
 from pathlib import Path
+
+import chardet
 
 from ...contract.errors import InputError, LimitError
 from ..support.limits import MAX_FILE_BYTES, require_memory
 
-_MARKS = (  # UTF-32's little-endian mark starts with UTF-16's, so it comes first
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_UNICODE = ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
+# A few ids among thousands of numbers cannot tell one code page from another, so the only one
+# that we consider is that in which this computer's programs save.
+CODE_PAGE = f"cp{ctypes.windll.kernel32.GetACP()}" if sys.platform == "win32" else "cp1252"
+_PADDING = "\0\x1a"
 _MEMORY_PER_BYTE = 25  # as Python's lists of words
 
 
@@ -48,7 +50,7 @@ def _check_size(size: int, path: str | os.PathLike[str]) -> None:
 
 def decode(content: bytes) -> str:
     """Lines end in '\\n'. Marks and padding are gone."""
-    text = _characters(content).replace("\ufeff", "").rstrip("\0\x1a")
+    text = content.decode(encoding_of(content), "replace").replace("\ufeff", "").rstrip(_PADDING)
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if "\n" not in text:
@@ -56,45 +58,15 @@ def decode(content: bytes) -> str:
     return text
 
 
-def _characters(content: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if content.startswith(mark):
-            return content.decode(encoding, "replace")
-    start = content[:2000].rstrip(b"\0")
-    even, odd = start[0::2].count(0), start[1::2].count(0)
-    if max(even, odd) > len(start) / 4 and min(even, odd) < len(start) / 20:
-        return content.decode("utf-16-le" if odd > even else "utf-16-be", "replace")
-    try:
-        return content.decode("utf-8")
-    except UnicodeDecodeError:
-        pass
-    # Two editors may have written one file, so each line is given its own chance.
-    lines = content.removeprefix(codecs.BOM_UTF8).splitlines(keepends=True)
-    encoding = _code_page(content)
-    return "".join(_line(line, encoding) for line in lines)
-
-
-def _line(line: bytes, encoding: str) -> str:
-    for attempt in ("utf-8", encoding) if encoding.startswith("cp12") else (encoding,):
-        try:
-            return line.decode(attempt)
-        except UnicodeDecodeError:
-            continue
-    return line.decode("latin-1")
-
-
-def _code_page(content: bytes) -> str:
-    """Western European, unless the bytes beyond ASCII make no words in it."""
-    sample = b"\n".join(line for line in content.splitlines() if not line.isascii())[:20_000]
-    western = sample.decode("cp1252", "replace")
-    # A run of accented letters is another alphabet; a symbol inside a word, another code page.
-    if not re.search(r"[^\x00-\x7f\xa0]{4}|[A-Za-z][\x80-\x9f‚„†‡ˆ‰‹¢¤¥£³¹¿\ufffd][a-z]", western):
-        return "cp1252"
-    from charset_normalizer import from_bytes
-
-    pages = ["cp1250", "cp1251", "cp1252", "cp1253", "cp1255", "cp1256", "cp850", "cp874"]
-    best = from_bytes(sample, cp_isolation=[*pages, "gb18030", "cp932", "cp949", "big5"]).best()
-    return best.encoding if best else "cp1252"
+def encoding_of(content: bytes) -> str:
+    length = len(content.rstrip(_PADDING.encode()))
+    found = chardet.detect(
+        content[: length + -length % 4],  # the zeros of a last wide character are no padding
+        max_bytes=MAX_FILE_BYTES,
+        include_encodings=(*_UNICODE, CODE_PAGE),
+        no_match_encoding=CODE_PAGE,
+    )
+    return found["encoding"] or CODE_PAGE  # it names none for a file that is not text
 
 
 def is_binary(text: str) -> bool:

@@ -128,27 +128,3 @@ def choose_dates(
         f"{place(row)}: {cells[row]} could have the day or the month first. "
         "Write the dates as year-month-day."
     )
-
-
-def undo_clock_changes(times_s: list[int], first_day: dt.date) -> list[int]:
-    """One instrument's local times as elapsed time, where the clocks went back or forward."""
-    if times_s[0] > times_s[-1]:
-        return undo_clock_changes(times_s[::-1], first_day)[::-1]
-    steps = sorted(b - a for a, b in pairwise(times_s))
-    step = steps[len(steps) // 2] if steps else 0
-    shift, elapsed, changed_on = 0, times_s[:1], None
-    for before, after in pairwise(times_s):
-        day = first_day + dt.timedelta(after // DAY_S)
-        if 0 < step <= HOUR_S and day.weekday() == 6 and day != changed_on:
-            jump, hour = after - before - step, after % DAY_S // HOUR_S
-            # Europe and North America, then the southern hemisphere.
-            back = (day.month, day.day > 24) == (10, True) or (day.month in (11, 4) and day.day < 8)
-            forward = (day.month == 3 and (day.day > 24 or 7 < day.day < 15)) or (
-                (day.month, day.day < 8) == (10, True)
-            )
-            if (back and jump == -HOUR_S and 1 <= hour <= 3) or (
-                forward and jump == HOUR_S and 2 <= hour <= 4
-            ):
-                shift, changed_on = shift - jump, day
-        elapsed.append(after + shift)
-    return elapsed

@@ -17,10 +17,10 @@ from .moments import (
     choose_dates,
     moment_of_serial,
     parse_moment,
-    undo_clock_changes,
 )
 from .numbers import is_number
 from .table import Table
+from .zones import undo_clock_changes
 
 _SECONDS_IN = {"s": 1, "second": 1, "min": 60, "minute": 60, "h": HOUR_S, "d": DAY_S, "day": DAY_S}
 _LONGEST_S = 100 * 366 * DAY_S

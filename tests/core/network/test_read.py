@@ -72,7 +72,8 @@ def test_ids_come_out_as_written(name, village, read, heads):
     ("encoding", "names"),
     [("cp1252", ["Dépôt", "Größe"]), ("cp1251", ["Водонапорная_башня", "Насосная_станция"])],
 )
-def test_ids_survive_a_windows_code_page(encoding, names, village, read):
+def test_ids_survive_the_computers_code_page(encoding, names, village, read, monkeypatch):
+    monkeypatch.setattr(decoding, "CODE_PAGE", encoding)
     text = village.replace("N2", names[0]).replace("N3", names[1])
     assert read(text.encode(encoding)).node_ids[1:3] == names
 

@@ -14,10 +14,10 @@ from ....contract.times import format_time
 from ....contract.units import Units
 from ...export.sheets import write_table
 from ...hydraulics.conditions import DAY_S
-from ...network.document import Row
+from ...network.document import Row, time_option
 from ...network.model import Network
 from ...network.write import write_model
-from ...setup.editing import Editor, Periods, time_option
+from ...setup.editing import Editor, Periods
 from ...support.arrays import FloatArray
 from .estimate import Estimate
 

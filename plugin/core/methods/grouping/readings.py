@@ -12,7 +12,7 @@ from ....contract.times import format_time
 from ...hydraulics.conditions import DAY_S
 from ...network.model import Network, NodeKind
 from ...network.read import document_of
-from ...setup.editing import time_option
+from ...readings.clock import local_time, simulation_start_s, usual_step
 from ...support.arrays import FloatArray, IndexArray
 from ...tables import read_series
 
@@ -30,7 +30,7 @@ class MeterReadings:
 
     @property
     def step_s(self) -> int:
-        return int(np.median(np.diff(self.times_s))) if len(self.times_s) > 1 else 3600
+        return usual_step(self.times_s) or 3600
 
 
 def read_readings(path: str, network: Network, meters: IndexArray) -> MeterReadings:
@@ -60,10 +60,9 @@ def read_readings(path: str, network: Network, meters: IndexArray) -> MeterReadi
             level = series.readings(network.node_ids[tank], "level", units)
             if (known := np.isfinite(level)).any():
                 levels[tank] = np.interp(times, times[known], level[known])
-    elapsed = times - time_option(document_of(network), "START CLOCKTIME") % DAY_S
     return MeterReadings(
         series.name,
-        elapsed + DAY_S * (elapsed[0] < 0),
+        times - simulation_start_s(document_of(network), int(times[0])),
         [_label(time, series.first_day) for time in times.tolist()],
         flows,
         levels,
@@ -72,9 +71,7 @@ def read_readings(path: str, network: Network, meters: IndexArray) -> MeterReadi
 
 
 def _label(time_s: int, first_day: dt.date | None) -> str:
-    if first_day is None:
-        return format_time(time_s)
-    return str(dt.datetime.combine(first_day, dt.time()) + dt.timedelta(seconds=time_s))
+    return format_time(time_s) if first_day is None else str(local_time(first_day, time_s))
 
 
 def _gaps(file: str, names: list[str], flows: FloatArray) -> list[str]:

@@ -1,0 +1,1 @@
+"""What loggers and meters measured: their files, their clocks, and the model's clock."""
