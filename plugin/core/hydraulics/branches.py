@@ -11,17 +11,18 @@ from scipy.sparse import csr_array
 
 from ..network.model import LinkKind, Network
 from ..support.arrays import BoolArray, FloatArray, IndexArray
-from .headloss import Laws
+from .headloss import head_loss_of
+from .point import WorkingPoint
+from .roles import link_roles
 
 _DEEPEST = 16  # bounds the size of the table of routes
 
 
 class Branches:
-    def __init__(
-        self, network: Network, carrying: BoolArray, laws: Laws, flow_lps: FloatArray
-    ) -> None:
+    def __init__(self, network: Network, point: WorkingPoint) -> None:
         ends, count = network.link_nodes, network.junction_count
-        plain = carrying & (network.link_kind == LinkKind.PIPE) & (ends < count).all(axis=1)
+        plain = (network.link_kind == LinkKind.PIPE) & (ends < count).all(axis=1)
+        plain &= link_roles(network, point).conducting
         feed = _feeding_links(ends, plain, count)
         tips = np.flatnonzero(feed >= 0)
         self.links = feed[tips]
@@ -35,9 +36,9 @@ class Branches:
         places = np.hstack(steps).astype(np.int32)
         ones = np.ones(places.shape[1], np.float32)
         self._routes = csr_array((ones, tuple(places)), shape=(count, len(tips)))
-        self._laws = laws.of(self.links)
+        self._laws = head_loss_of(network).laws(point).of(self.links)
         outward = np.where(ends[self.links, 1] == tips, 1, -1)
-        self._outward_lps = (outward * flow_lps[self.links])[:, None]
+        self._outward_lps = (outward * point.flow_lps[self.links])[:, None]
 
     def losses(self, sources: IndexArray, drawn_lps: FloatArray) -> csr_array:
         """[case, junction] head lost on the way from its root, for a flow drawn at each source."""

@@ -15,6 +15,7 @@ from ..support.arrays import FloatArray
 
 FOOT_M = 0.3048
 CFS_LPS = FLOW_UNITS["cfs"]
+ROUGHNESS_POWER = {"H-W": -1.852, "C-M": 2.0}  # in the resistance of `power_law`
 _GRAVITY = 32.2
 _WATER_VISCOSITY = 1.1e-5
 _LAMINAR_UP_TO = 2000.0

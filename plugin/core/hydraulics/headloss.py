@@ -12,7 +12,7 @@ import numpy as np
 from ..network.epanet import Link, Option, Project, State
 from ..network.model import LinkKind, Network
 from ..support.arrays import FloatArray, IndexArray
-from .friction import CFS_LPS, FOOT_M, DarcyWeisbach, minor_resistance, power_law
+from .friction import CFS_LPS, FOOT_M, ROUGHNESS_POWER, DarcyWeisbach, minor_resistance, power_law
 from .point import WorkingPoint
 
 _LEAST_SLOPE = 1e-7 * FOOT_M / CFS_LPS  # EPANET's
@@ -36,6 +36,7 @@ class Laws:
     most_flow_lps: FloatArray
     pipes: IndexArray
     darcy: DarcyWeisbach | None
+    formula: str
 
     def loss_and_slope(self, flow_lps: FloatArray) -> tuple[FloatArray, FloatArray]:
         """At [link, case] flows. Works in place, as it is the inner loop of the responses."""
@@ -59,14 +60,29 @@ class Laws:
 
     def of(self, links: IndexArray) -> Laws:
         """The laws of these links alone, in their order."""
-        pipes = np.flatnonzero(np.isin(links, self.pipes)) if self.darcy else self.pipes[:0]
+        pipes = np.flatnonzero(np.isin(links, self.pipes))
         rows = np.searchsorted(self.pipes, links[pipes])
         darcy = self.darcy and _with_floats(self.darcy, lambda values: values[rows])
         return replace(_with_floats(self, lambda values: values[links]), pipes=pipes, darcy=darcy)
 
-    def in_single_precision(self) -> Laws:
-        darcy = self.darcy and _with_floats(self.darcy, np.float32)
-        return replace(_with_floats(self, np.float32), darcy=darcy)
+    def in_precision(self, dtype: type[np.floating]) -> Laws:
+        return self._with(lambda values: values.astype(dtype))
+
+    def in_cases(self, cases: IndexArray) -> Laws:
+        return self._with(lambda values: values[:, cases] if values.shape[1] > 1 else values)
+
+    def roughened(self, factors: FloatArray) -> Laws:
+        """With a column for each case of [link, case] multipliers on the pipes' roughness."""
+        if darcy := self.darcy:
+            relative = darcy.relative_roughness * factors[self.pipes]
+            return replace(self, darcy=replace(darcy, relative_roughness=relative))
+        power = np.zeros_like(self.exponent)
+        power[self.pipes] = ROUGHNESS_POWER[self.formula]
+        return replace(self, resistance=self.resistance * factors**power)
+
+    def _with(self, change: Callable[[FloatArray], FloatArray]) -> Laws:
+        darcy = self.darcy and _with_floats(self.darcy, change)
+        return replace(_with_floats(self, change), darcy=darcy)
 
 
 class _DeviceLaw(NamedTuple):
@@ -117,7 +133,7 @@ class HeadLoss:
             if law := self._device_law(link, point):
                 table[link], minor[link] = law, 0.0
         resistance, exponent, least, most = table.T.copy()[:, :, None]
-        return Laws(resistance, exponent, minor[:, None], least, most, pipes, darcy)
+        return Laws(resistance, exponent, minor[:, None], least, most, pipes, darcy, self._formula)
 
     def by_flow(self, point: WorkingPoint) -> FloatArray:
         """[link] ∂(head loss)/∂flow."""
@@ -134,8 +150,7 @@ class HeadLoss:
             change[pipes] = nudged.loss_and_slope(size[:, None])[0][:, 0].imag / _COMPLEX_STEP
         else:
             resistance, exponent = power_law(self._formula, *self._sizes, roughness)
-            sign = -1 if self._formula == "H-W" else 1
-            change[pipes] = sign * exponent * resistance * size**exponent
+            change[pipes] = ROUGHNESS_POWER[self._formula] * resistance * size**exponent
         return change * np.sign(point.flow_lps)
 
     def shut_off_gain(self, pump: int, speed: float) -> float:

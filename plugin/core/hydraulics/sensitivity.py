@@ -15,7 +15,7 @@ from ..support.arrays import FloatArray, IndexArray
 from .factors import Factors
 from .headloss import head_loss_of
 from .point import WorkingPoint
-from .supply import carrying_links, held_nodes, regulating_links
+from .roles import link_roles
 
 
 class Linearisation:
@@ -28,16 +28,9 @@ class Linearisation:
 
     def __init__(self, network: Network, point: WorkingPoint) -> None:
         self.network, self.point = network, point
-        supplied = np.ones(len(network.node_ids), dtype=bool)
-        supplied[: network.junction_count] = point.supplied
-        carrying = carrying_links(network, point.state, point.flow_lps)
-        carrying &= supplied[network.link_nodes].all(axis=1)
-        regulating = regulating_links(network, point.state) & carrying
-        self._law = head_loss_of(network)
-        self._conductance = np.where(carrying & ~regulating, 1 / self._law.by_flow(point), 0.0)
-        self._valves, self._held = held_nodes(network, regulating)
-        self._free = point.supplied.astype(float)
-        self._free[self._held] = 0.0
+        roles, self._law = link_roles(network, point), head_loss_of(network)
+        self._conductance = np.where(roles.conducting, 1 / self._law.by_flow(point), 0.0)
+        self._valves, self._held, self._free = roles.valves, roles.held, roles.free.astype(float)
         self._drawn = -(point.supplied * point.delivered_share)
         try:
             self._factors = Factors(network, *self._entries())

@@ -6,18 +6,15 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from enum import IntEnum
 from functools import cached_property
-from typing import TYPE_CHECKING
 from unicodedata import normalize
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from ...contract.errors import InputError, did_you_mean, some_of
 from ...contract.units import Units
 from ..support.arrays import BoolArray, FloatArray, IndexArray
 from .parts import parts_of
-
-if TYPE_CHECKING:
-    from scipy.sparse import csr_array
 
 
 class NodeKind(IntEnum):
@@ -116,8 +113,6 @@ class Network:
 
 def incidence_of(ends: IndexArray, size: int) -> csr_array:
     """[link, node] for links between these [link, 2] nodes."""
-    from scipy.sparse import csr_array
-
     signs = np.tile(np.array([1, -1], np.float32), len(ends))
     starts = np.arange(0, ends.size + 1, 2, dtype=np.int32)
     return csr_array((signs, ends.ravel().astype(np.int32), starts), shape=(len(ends), size))

@@ -1,25 +1,15 @@
-"""What hangs together. Without SciPy, so that a model is read and running before SciPy loads."""
+"""What hangs together."""
 
 from __future__ import annotations
 
 import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
 from ..support.arrays import IndexArray
 
 
 def parts_of(ends: IndexArray, size: int) -> IndexArray:
-    """[node] a label that is equal for nodes which the [link, 2] `ends` join.
-
-    Labels count from 0, in the order of each part's first node.
-    """
-    nodes, (start, end) = np.arange(size), ends.T
-    first = nodes.copy()
-    while len(start):
-        # Each part hooks on to its lowest neighbour, and then every node skips to the chain's head.
-        np.minimum.at(first, np.maximum(start, end), np.minimum(start, end))
-        while not np.array_equal(further := first[first], first):
-            first = further
-        start, end = first[start], first[end]
-        apart = start != end
-        start, end = start[apart], end[apart]
-    return (np.cumsum(first == nodes) - 1)[first]
+    """[node] a label that is equal for nodes which the [link, 2] `ends` join."""
+    graph = coo_array((np.ones(len(ends)), tuple(ends.T.astype(np.int32))), shape=(size, size))
+    return connected_components(graph, directed=False)[1].astype(np.intp)
