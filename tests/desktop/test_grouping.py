@@ -38,8 +38,8 @@ def test_meters_come_from_clicks_a_table_or_a_layer(user, desktop, tmp_path):
     panel.layer_menu.aboutToShow.emit()
     (action,) = panel.layer_menu.actions()
     action.trigger()
-    assert session.ids("meters") == ["P170", "P583"]
-    assert any("features 3" in text for text in desktop.messages())
+    user.wait_until(lambda: session.ids("meters") == ["P170", "P583"])
+    assert any("of feature 3" in text for text in desktop.messages())
 
     table.write_text("link\nPump\nP9999\n")
     desktop.choose_file(table)

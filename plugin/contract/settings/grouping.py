@@ -6,9 +6,6 @@ from dataclasses import dataclass
 
 from .declare import Kind, setting
 
-# In a layer of meters, these fields name the link. With none, a meter is on the nearest link.
-METER_ID_FIELDS = ("link", "link_id", "pipe", "pipe_id")
-METER_REACH_M = 15.0
 _GROUP = ("group",)
 _GENETIC = {"grouping_search": ("border", "paper")}
 

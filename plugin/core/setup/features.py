@@ -22,7 +22,7 @@ from ..tables.headings import find_column
 from .layer_files import DEGREES, is_layer, layer_file, position_table
 
 Shapes = NDArray[np.object_]
-_DIMENSIONS = {"points": 0, "polygons": 2}
+_DIMENSIONS = {"points": 0, "lines": 1, "polygons": 2}
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ class Features:
 
 
 def read_features(source: str | Mapping[str, Any], role: str, kind: str) -> Features:
-    """`kind` is 'points' or 'polygons'. `role` names a mapping in messages."""
+    """`kind` is 'points', 'lines' or 'polygons'. `role` names a mapping in messages."""
     features = find_features(source, role, kind)
     if features is None:
         name = Path(source).name if isinstance(source, str) else "the layer"

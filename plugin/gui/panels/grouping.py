@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsProject, QgsVectorLayer
+import re
+from pathlib import Path
+
+from qgis.core import QgsProcessingUtils, QgsProject, QgsVectorFileWriter, QgsVectorLayer
 from qgis.PyQt.QtWidgets import QFileDialog, QHBoxLayout, QMenu, QPushButton
 
-from ...contract.errors import InputError, some_of
+from ...contract.errors import OutputError
 from ...contract.example import EXAMPLE_FOLDER, example_model
 from ...contract.result import Result
-from ...contract.settings.grouping import METER_REACH_M
-from ...gis.meter_layer import metered_links
 from ...gis.overlays import Marks
 from ...gis.symbols import INK
 from ...gis.translation import tr, translatable
@@ -71,9 +72,13 @@ class MetersPanel(Panel):
     def _read(self, path: str) -> None:
         """The ids replace the file, so that they show on the map and can be corrected there."""
         session = self.session
-        session.run_command(
-            "group", lambda read: session.set("meters", read["meters"]), meters=path, **_CHECK_ONLY
-        )
+
+        def show(read: Result) -> None:
+            session.set("meters", read["meters"])
+            if said := [warning for warning in read.warnings if Path(path).name in warning]:
+                session.tell(" ".join(said), messages.WARNING)
+
+        session.run_command("group", show, meters=path, **_CHECK_ONLY)
 
     def _list_layers(self) -> None:
         self.layer_menu.clear()
@@ -87,17 +92,17 @@ class MetersPanel(Panel):
             )
 
     def _take(self, layer: QgsVectorLayer) -> None:
-        session = self.session
-        try:
-            links, unmatched = metered_links(layer, session.drawing.links, session.crs)
-        except InputError as error:
-            session.fail(error)
-            return
-        session.set("meters", links)
-        if unmatched:
-            text = tr("Left out, as no link is within {reach} of them: features {which}.")
-            reach = session.units.show(METER_REACH_M, "length")
-            session.tell(text.format(reach=reach, which=some_of(unmatched)), messages.WARNING)
+        """As a copy, so that it is just this layer, with its filter and its edits."""
+        name = re.sub(r"\W+", "_", layer.name())
+        path = QgsProcessingUtils.generateTempFilename(f"{name}.gpkg")
+        options = QgsVectorFileWriter.SaveVectorOptions()
+        options.layerName, options.layerOptions = "meters", ["FID=loggerplan_row"]
+        context = QgsProject.instance().transformContext()
+        failed, cause, *_ = QgsVectorFileWriter.writeAsVectorFormatV3(layer, path, context, options)
+        if failed:
+            self.session.fail(OutputError(tr("QGIS cannot copy this layer."), cause))
+        else:
+            self._read(path)
 
 
 class MeterReadingsPanel(Panel):
@@ -145,9 +150,8 @@ class UseGroupsPanel(Panel):
         return super().wanted() and not self.session.outcome.is_partial
 
     def _hand_over(self, purpose: str) -> None:
-        result = self.session.outcome.result
-        assert result is not None
-        self.session.hand_over(purpose, demand_groups=_named_groups(result))
+        if result := self.session.outcome.result:
+            self.session.hand_over(purpose, demand_groups=_named_groups(result))
 
 
 def _named_groups(result: Result) -> dict[str, str]:

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ....contract.errors import InputError, LimitError, some_of
-from ....contract.settings.grouping import METER_ID_FIELDS, METER_REACH_M
 from ...jobs.job import Job
 from ...setup.layer_files import is_layer, position_table
 from ...support.arrays import IndexArray
@@ -18,6 +17,9 @@ if TYPE_CHECKING:
 
 MAX_METERS = 100
 _ROLE = "Flow meters"
+# In a layer of meters, these fields name the link. With none, a meter is on the nearest link.
+_ID_FIELDS = ("link", "link_id", "pipe", "pipe_id")
+_REACH_M = 15.0
 
 
 def read_meters(job: Job) -> IndexArray:
@@ -40,8 +42,9 @@ def _points_without_ids(path: str) -> Features | None:
         return None
     from ...setup.features import find_features
 
-    points = find_features(path, _ROLE, "points")
-    if points and not any(name.lower() in METER_ID_FIELDS for name in points.table.header):
+    found = (find_features(path, _ROLE, kind) for kind in ("points", "lines", "polygons"))
+    points = next(filter(None, found), None)
+    if points and not any(name.lower() in _ID_FIELDS for name in points.table.header):
         return points
     return None
 
@@ -54,17 +57,24 @@ def _by_position(job: Job, points: Features) -> list[str]:
 
     network, warnings = job.network, list[str]()
     frame = Frame(network, job.study.output.crs, warnings)
-    places = shapely.transform(frame.shapes_of(points), lambda xy: xy * frame.metres)
+    shapes = shapely.transform(frame.shapes_of(points), lambda xy: xy * frame.metres)
+    places, is_line = shapely.centroid(shapes), shapely.get_dimensions(shapes) == 1
+    places[is_line] = shapely.line_interpolate_point(shapes[is_line], 0.5, normalized=True)
     courses = (course(network, link) * frame.metres for link in range(len(network.link_ids)))
     lines = shapely.STRtree([shapely.LineString(each) for each in courses])
-    found, links = lines.query_nearest(places, METER_REACH_M, all_matches=False)
+    found, links = lines.query_nearest(places, _REACH_M, all_matches=False)
     names = points.texts(points.field(None, "id name"))
     names = [name or f"feature {number}" for number, name in enumerate(names, start=1)]
     if far := [names[point] for point in np.setdiff1d(np.arange(len(places)), found)]:
-        raise InputError(
-            f"{points.name}: no link is within {job.units.show(METER_REACH_M, 'length')} of "
-            f"{some_of(far)}. Check the coordinate systems (--crs), or add a field 'link'."
+        problem = (
+            f"{points.name}: no link is within {job.units.show(_REACH_M, 'length')} of "
+            f"{some_of(far)}."
         )
+        if not len(found):
+            raise InputError(
+                f"{problem} Check the coordinate systems (--crs), or add a field 'link'."
+            )
+        warnings.append(f"{problem} Those meters are left out.")
     ids = [network.link_ids[link] for link in links]
     pairs = some_of([f"{names[point]} on {link}" for point, link in zip(found, ids)], MAX_METERS)
     for warning in (*warnings, f"The meters of {points.name} are placed by position: {pairs}."):

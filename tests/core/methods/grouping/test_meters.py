@@ -39,5 +39,14 @@ def test_a_table_with_coordinates_is_a_layer(tree, tmp_path):
 
 def test_a_point_far_from_every_link_is_named(tree, tmp_path):
     path = layer(tmp_path / "meters.geojson", [4, 300], [450, 400], name=["North", "Farm"])
+    links, warnings = links_of(tree, path)
+    assert links == ["B"]
+    assert "no link is within 15.0 m of Farm. Those meters are left out." in warnings[0]
     with pytest.raises(InputError, match="no link is within 15.0 m of Farm"):
-        links_of(tree, path)
+        links_of(tree, layer(tmp_path / "far.geojson", [300], [400], name=["Farm"]))
+
+
+def test_a_meter_drawn_as_a_line_is_at_its_middle(tree, tmp_path):
+    line = geopandas.GeoSeries.from_wkt(["LINESTRING (-100 450, 100 450)"], crs=CRS)
+    line.to_file(path := tmp_path / "meters.gpkg")
+    assert links_of(tree, path)[0] == ["B"]
