@@ -20,6 +20,12 @@ from qgis_harness.installation import find_qgis
 from qgis_harness.launch import run_desktop
 
 COMMAND = [sys.executable, str(ROOT / "plugin" / "cli" / "launch.py")]
+# Progress is shown only to a terminal.
+WATCHED = [
+    *(sys.executable, "-c"),
+    "import sys; from loggerplan.plugin.cli.main import main; "
+    "sys.stderr.isatty = lambda: True; sys.exit(main())",
+]
 QUICK = ["place", "example", "--loggers", "3", "--working-points", "1"]
 LONG = ["place", "example", "--loggers", "12", "--working-points", "384"]
 EARLIER = {"crew.shp": "earlier", "crew.dbf": "earlier"}
@@ -64,7 +70,7 @@ def last_words(process, status=2):
 @pytest.mark.parametrize(("how", "status"), [(signal.SIGINT, 130), (signal.SIGTERM, 143)])
 def test_ctrl_c_or_a_shutdown_in_a_run(start, how, status):
     heed_ctrl_c = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)  # noqa: E731
-    run = start(*COMMAND, *LONG, "--out", "crew.shp", preexec_fn=heed_ctrl_c)
+    run = start(*WATCHED, *LONG, "--out", "crew.shp", preexec_fn=heed_ctrl_c)
     assert any("Placing" in line for line in run.stderr)
     run.send_signal(how)
     assert last_words(run, status) == "Interrupted."
@@ -76,7 +82,7 @@ def test_an_interruption_that_a_library_drops_or_renames(start, how, status, the
     program = f"""
 import signal, sys
 from loggerplan.plugin.cli.main import main
-from loggerplan.plugin.core.session import Session
+from loggerplan.plugin.core.run.session import Session
 
 def network(*arguments, read=Session.network):
     try:
@@ -110,7 +116,7 @@ def test_a_read_only_folder_or_file(start, protected):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux can cap a running process's memory")
 def test_running_out_of_memory(start):
-    run = start(*COMMAND, *LONG, "--workers", "1", "--out", "crew.shp")
+    run = start(*WATCHED, *LONG, "--workers", "1", "--out", "crew.shp")
     assert any("Solving" in line for line in run.stderr)
     used = psutil.Process(run.pid).memory_info().vms
     resource.prlimit(run.pid, resource.RLIMIT_AS, (used // 2, used // 2))

@@ -9,6 +9,8 @@ from pyproj.exceptions import ProjError
 from ...contract.errors import InputError
 from .points import Points
 
+DEGREES = "EPSG:4326"
+
 
 def crs_named(name: str) -> CRS:
     try:
@@ -26,7 +28,7 @@ def in_degrees(points: Points) -> list[tuple[float, float]]:
     crs = crs_named(points.crs or "")
     problem = f"The model's coordinates are no place on Earth in {crs.name}. Check the CRS (--crs)."
     try:
-        to_wgs84 = Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
+        to_wgs84 = Transformer.from_crs(crs, DEGREES, always_xy=True)
         degrees = np.column_stack(to_wgs84.transform(points.values("x"), points.values("y")))
     except ProjError as error:
         raise InputError(problem, str(error)) from error

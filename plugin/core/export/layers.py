@@ -36,7 +36,7 @@ _ID_COLUMNS = ("node", "link", "hydrant", "site")
 
 def write_shapefile(draft: Path, points: Points) -> None:
     rows = [{name: _for_dbf(name, value) for name, value in row.items()} for row in points.rows]
-    frame = _frame(Points(points.name, rows, points.crs))
+    frame = frame_of(Points(points.name, rows, points.crs))
     with scratch_folder() as folder:
         renamed = frame.rename(columns=_short_names(points.columns))
         _write(renamed, folder / "points.shp", encoding="UTF-8")
@@ -61,7 +61,7 @@ def update_geopackage(path: Path, layers: Sequence[Points], obsolete: Sequence[s
 
 def add_points(path: Path, layers: Sequence[Points]) -> None:
     for points in layers:
-        add_layer(path, points.name, _frame(points))
+        add_layer(path, points.name, frame_of(points))
 
 
 def add_layer(path: Path, name: str, frame: geopandas.GeoDataFrame) -> None:
@@ -77,7 +77,7 @@ def scratch_folder() -> Iterator[Path]:
         yield Path(folder)
 
 
-def _frame(points: Points) -> geopandas.GeoDataFrame:
+def frame_of(points: Points) -> geopandas.GeoDataFrame:
     columns = {
         name: pandas.array(points.values(name), dtype=_DTYPES[points.type_of(name)])
         for name in points.columns

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import html
-import json
 import re
+import warnings
+from io import BytesIO
 from pathlib import Path
 from typing import Any
-from xml.etree.ElementTree import Element, ElementTree, SubElement, indent
 
-from .coordinates import in_degrees
+import geopandas
+
+from .coordinates import DEGREES, in_degrees
+from .layers import frame_of
 from .points import Points, Row
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -18,80 +21,87 @@ _KML_PINS = {"main": ("ff005ed5", 1.2), "other": ("ffffffff", 0.7)}  # alpha, bl
 
 
 def write_gpx(draft: Path, *layers: Points) -> None:
-    namespace = "http://www.topografix.com/GPX/1/1"
-    root = Element("gpx", version="1.1", creator="LoggerPlan", xmlns=namespace)
-    for points in layers:
-        for row, (lon, lat) in zip(points.rows, in_degrees(points)):
-            waypoint = SubElement(root, "wpt", lat=f"{lat:.7f}", lon=f"{lon:.7f}")
-            if heights := [row[key] for key in ("survey_m", "elev_m") if row.get(key) is not None]:
-                _add(waypoint, "ele", f"{heights[0]:.2f}")
-            _add(waypoint, "name", _label(row))
-            _add(waypoint, "desc", "; ".join(_facts(row)))
-            _add(waypoint, "type", points.name)
-    for points in _routes(layers):  # the schema has them after every waypoint
-        route = SubElement(root, "rte")
-        _add(route, "name", _ROUTE_NAME)
-        for row, (lon, lat) in zip(points.rows, in_degrees(points)):
-            _add(
-                SubElement(route, "rtept", lat=f"{lat:.7f}", lon=f"{lon:.7f}"), "name", _label(row)
-            )
-    _save(root, draft)
+    waypoints = [
+        {
+            "ele": next(
+                (row[key] for key in ("survey_m", "elev_m") if row.get(key) is not None), None
+            ),
+            "name": _label(row),
+            "desc": "; ".join(_facts(row)),
+            "type": points.name,
+            "x": lon,
+            "y": lat,
+        }
+        for points in layers
+        for row, (lon, lat) in zip(points.rows, in_degrees(points))
+    ]
+    stops = [
+        {"route_fid": number, "route_name": _ROUTE_NAME, "name": _label(row), "x": lon, "y": lat}
+        for number, points in enumerate(_routes(layers))
+        for row, (lon, lat) in zip(points.rows, in_degrees(points))
+    ]
+    text = _gpx("waypoints", waypoints)
+    if stops:  # pyogrio writes one layer to a file, and GDAL cannot add to a GPX
+        routes = _gpx("route_points", stops)
+        text = text[: text.rindex(b"</gpx>")] + routes[routes.index(b"<rte>") :]
+    draft.write_bytes(text)
 
 
-def write_kml(draft: Path, *layers: Points) -> None:
-    root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
-    document = SubElement(root, "Document")
-    _add(document, "name", draft.stem)
-    for name, (colour, scale) in _KML_PINS.items():
-        style = SubElement(document, "Style", id=name)
-        pin, line = SubElement(style, "IconStyle"), SubElement(style, "LineStyle")
-        _add(pin, "color", colour)
-        _add(pin, "scale", scale)
-        _add(line, "color", colour)
-        _add(line, "width", 3)
-    for points in layers:
-        folder = SubElement(document, "Folder")
-        _add(folder, "name", points.name)
-        for row, (lon, lat) in zip(points.rows, in_degrees(points)):
-            placemark = SubElement(folder, "Placemark")
-            _add(placemark, "name", _label(row))
-            # Viewers read a description as HTML, once they have read it as XML.
-            _add(placemark, "description", "<br>".join(map(html.escape, _facts(row))))
-            _add(placemark, "styleUrl", "#main" if points is layers[0] else "#other")
-            data = SubElement(placemark, "ExtendedData")
-            for name in (name for name in row if row[name] is not None):
-                _add(SubElement(data, "Data", name=name), "value", row[name])
-            _add(SubElement(placemark, "Point"), "coordinates", f"{lon:.7f},{lat:.7f}")
-    for points in _routes(layers):
-        folder = SubElement(document, "Folder")
-        _add(folder, "name", "route")
-        placemark = SubElement(folder, "Placemark")
-        _add(placemark, "name", _ROUTE_NAME)
-        _add(placemark, "styleUrl", "#main")
-        line = SubElement(placemark, "LineString")
-        _add(line, "tessellate", 1)
-        _add(line, "coordinates", " ".join(f"{x:.7f},{y:.7f}" for x, y in in_degrees(points)))
-    _save(root, draft)
+def _gpx(layer: str, rows: list[Row]) -> bytes:
+    frame = frame_of(Points(layer, rows, DEGREES)).drop(columns=["x", "y"])
+    return _encoded(frame, "GPX", layer, dataset_options={"CREATOR": "LoggerPlan"})
 
 
 def write_geojson(draft: Path, points: Points) -> None:
-    """Without a CRS it holds the model's coordinates, and says that their CRS is unknown."""
-    content: dict[str, Any] = {"type": "FeatureCollection", "name": points.name}
+    """Without a CRS it holds the model's coordinates."""
+    frame = frame_of(points)
     if points.crs:
-        places = in_degrees(points)
-    else:
-        places = [(row["x"], row["y"]) for row in points.rows]
-        content["crs"] = None
-    columns = points.columns
-    content["features"] = [
-        {
-            "type": "Feature",
-            "properties": {column: row.get(column) for column in columns},
-            "geometry": {"type": "Point", "coordinates": place},
-        }
-        for row, place in zip(points.rows, places)
-    ]
-    draft.write_text(json.dumps(content, ensure_ascii=False, allow_nan=False), "utf-8")
+        frame = frame.set_geometry(geopandas.points_from_xy(*zip(*in_degrees(points)), crs=DEGREES))
+    draft.write_bytes(_encoded(frame, "GeoJSON", points.name, RFC7946=bool(points.crs)))
+
+
+def _encoded(frame: geopandas.GeoDataFrame, driver: str, layer: str, **options: Any) -> bytes:
+    """In memory, as GDAL does not report every failed write."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "'crs' was not provided")
+        frame.to_file(content := BytesIO(), driver, engine="pyogrio", layer=layer, **options)
+    return content.getvalue()
+
+
+def write_kml(draft: Path, *layers: Points) -> None:
+    """GDAL's writer would drop the pins' colours."""
+    parts = [_text("name", draft.stem)]
+    for name, (colour, scale) in _KML_PINS.items():
+        pin = _tag("IconStyle", _text("color", colour), _text("scale", scale))
+        line = _tag("LineStyle", _text("color", colour), _text("width", 3))
+        parts.append(_tag("Style", pin, line, id=name))
+    for points in layers:
+        style = "#main" if points is layers[0] else "#other"
+        pins = (_pin(row, place, style) for row, place in zip(points.rows, in_degrees(points)))
+        parts.append(_tag("Folder", _text("name", points.name), *pins))
+    for points in _routes(layers):
+        line = _tag("LineString", _text("tessellate", 1), _coordinates(*in_degrees(points)))
+        route = _tag("Placemark", _text("name", _ROUTE_NAME), _text("styleUrl", "#main"), line)
+        parts.append(_tag("Folder", _text("name", "route"), route))
+    kml = _tag("kml", _tag("Document", *parts), xmlns="http://www.opengis.net/kml/2.2")
+    draft.write_text(f'<?xml version="1.0" encoding="utf-8"?>\n{kml}', "utf-8")
+
+
+def _pin(row: Row, place: tuple[float, float], style: str) -> str:
+    data = (_tag("Data", _text("value", v), name=k) for k, v in row.items() if v is not None)
+    return _tag(
+        "Placemark",
+        _text("name", _label(row)),
+        # Viewers read a description as HTML, once they have read it as XML.
+        _text("description", "<br>".join(map(html.escape, _facts(row)))),
+        _text("styleUrl", style),
+        _tag("ExtendedData", *data),
+        _tag("Point", _coordinates(place)),
+    )
+
+
+def _coordinates(*places: tuple[float, float]) -> str:
+    return _text("coordinates", " ".join(f"{lon:.7f},{lat:.7f}" for lon, lat in places))
 
 
 def _routes(layers: tuple[Points, ...]) -> list[Points]:
@@ -110,10 +120,10 @@ def _facts(row: Row) -> list[str]:
     ]
 
 
-def _add(parent: Element, tag: str, text: Any) -> None:
-    SubElement(parent, tag).text = _NOT_IN_XML.sub("\ufffd", str(text))
+def _text(tag: str, text: Any) -> str:
+    return _tag(tag, html.escape(_NOT_IN_XML.sub("\ufffd", str(text)), quote=False))
 
 
-def _save(root: Element, draft: Path) -> None:
-    indent(root)
-    ElementTree(root).write(draft, encoding="utf-8", xml_declaration=True)
+def _tag(tag: str, /, *content: str, **attributes: str) -> str:
+    written = "".join(f' {key}="{html.escape(value)}"' for key, value in attributes.items())
+    return f"<{tag}{written}>{''.join(content)}</{tag}>\n"
