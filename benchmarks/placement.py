@@ -13,7 +13,8 @@ import numpy as np
 import loggerplan
 from loggerplan.plugin.core.hydraulics.sensitivity import Linearisation
 from loggerplan.plugin.core.indicator.indicator import Indicator
-from loggerplan.plugin.core.methods.svd.svd import choose_rows, leading_right_vectors, memberships
+from loggerplan.plugin.core.methods.svd.svd import choose_rows
+from loggerplan.plugin.core.parameters.svd_groups import leading_right_vectors, memberships
 from loggerplan.plugin.core.run.session import Session
 from loggerplan.plugin.core.support.parallel import core_count
 

@@ -3,55 +3,25 @@
 from __future__ import annotations
 
 from ...contract.display import Chart, Column, Series, Table, count_chart
-from ...contract.errors import InputError
 from ...contract.result import Layout, Result
 from ..jobs.job import Job
-from ..layouts.count import knee, worth_its_cost
+from ..layouts.count import by_cost, by_knee, in_range
 from .indicator import Indicator
 
 
-def check_cost_rule(job: Job) -> None:
-    if (job.study.how_many.cost is None) != (job.study.how_many.weight is None):
-        raise InputError(
-            "To weigh a logger's worth against its cost, give both the cost (--cost) and the "
-            "worth of a metre of mean Δp (--weight)."
-        )
-
-
-def place_result(
-    job: Job, indicator: Indicator, layouts: list[Layout], objective: str = "capped_mean_dp_m"
-) -> Result:
-    """`objective` is the layouts' figure whose knee is recommended. Higher is better."""
-    recommended, rule, why = _recommend(job, layouts, objective)
+def place_result(job: Job, indicator: Indicator, layouts: list[Layout]) -> Result:
+    among = in_range(job.study, layouts)
+    counts, means = [each.count for each in among], [each.capped_mean_dp_m for each in among]
+    advice = by_cost(job.study, among) or by_knee(counts, means)
     return job.result(
-        figures=indicator.figures() | {"recommended_by": rule},
+        figures=indicator.figures() | {"recommended_by": advice.rule},
         layouts=layouts,
-        recommended=recommended,
-        notes=[why, indicator.note()],
+        recommended=advice.count,
+        notes=[advice.note, indicator.note()],
         maps=[indicator.best_map()],
         charts=_charts(indicator, layouts),
-        tables=[summary_table(layouts, recommended)],
+        tables=[summary_table(layouts, advice.count)],
     )
-
-
-def _recommend(job: Job, layouts: list[Layout], objective: str) -> tuple[int, str, str]:
-    study = job.study
-    if len(study.counts) > 1:
-        layouts = [each for each in layouts if each.count >= study.counts[0]] or layouts
-    counts = [layout.count for layout in layouts]
-    if study.how_many.cost and study.how_many.weight:
-        means = [layout.capped_mean_dp_m for layout in layouts]
-        count, rule = (
-            worth_its_cost(counts, means, study.how_many.cost, study.how_many.weight),
-            "cost",
-        )
-        why = "one more would be worth less than it costs"
-    else:
-        count, rule = knee(counts, [layout[objective] for layout in layouts]), "knee"
-        why = "the knee of the curve, after which each logger adds less"
-    if count == counts[-1]:
-        why = "the most that were tried; more may still pay"
-    return count, rule, f"Recommended count: {count} ({why})."
 
 
 def summary_table(layouts: list[Layout], recommended: int | None) -> Table:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -10,8 +9,8 @@ import numpy as np
 from ...contract.errors import InputError, LimitError, did_you_mean, some_of
 from ...contract.result import Result
 from ..jobs.job import Job
-from ..methods.leaks.scores import Scorer
 from ..network.graph import distances_between, pipe_graph
+from ..purposes.judge import Judge
 from ..purposes.measure import measure_for, purpose_of
 from ..support.arrays import FloatArray, IndexArray
 from ..support.limits import MAX_LOGGERS
@@ -76,19 +75,16 @@ def _depot(job: Job) -> int | None:
 def _plan(job: Job, loggers: IndexArray, depot: int | None) -> Plan:
     sheets = flow_sheets(job, loggers)
     free = np.setdiff1d(job.candidates, [*loggers, *(sheet.test.hydrant for sheet in sheets)])
-
-    @cache
-    def scorer() -> Scorer:
-        sites = np.union1d(job.candidates, loggers)
-        return Scorer(job, sites, job.runner.stretch(0.0, 0.6))
-
-    measure = measure_for(job, scorer, len(loggers))
+    # The pipe groups depend on the most loggers that the design tried.
+    most = max(len(loggers), job.study.counts[-1] if job.study.how_many.loggers else 0)
+    judge = Judge(job, np.union1d(job.candidates, loggers), most, job.runner.stretch(0.0, 0.6))
+    measure = measure_for(judge)
     score, *rest = measure.score([loggers, *(loggers[loggers != logger] for logger in loggers)])
     backups = find_backups(job, loggers, free, measure, score)
     losses = dict(zip(loggers.tolist(), measure.losses(rest, score).tolist()))
     visits = [Visit(at, leg, losses[at], backups[at]) for at, leg in _round(job, loggers, depot)]
     reasons = reasons_for_count(job, loggers, free, measure, score, np.array(rest))
-    case = None if job.study.pack.skip_case else make_case(job, scorer(), loggers, free, measure)
+    case = None if job.study.pack.skip_case else make_case(job, judge.leaks, loggers, free, measure)
     return Plan(visits, purpose_of(job.study), measure, score, reasons, sheets, case)
 
 

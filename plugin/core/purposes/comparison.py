@@ -14,11 +14,11 @@ from ...contract.result import Result
 from ..indicator.requests import UNCONSTRAINED
 from ..jobs.job import Job
 from ..methods.design import command as calibration
-from ..methods.design.scoring import calibration_scores
 from ..methods.leaks.planning import best_layouts
 from ..methods.leaks.scores import Scorer
 from ..methods.svd import command as svd
 from ..support.arrays import IndexArray
+from .judge import Judge
 
 _COLUMNS = {
     "weighted_detectable_share": Column("Leaks noticed", "share"),
@@ -46,10 +46,12 @@ def add_purpose_scores(job: Job, result: Result) -> None:
     network, count = job.network, len(result.layouts)
     layouts = [network.junctions_named(layout.nodes, "Layout") for layout in result.layouts]
     runner = job.runner.stretch(0.95, 1.0)
-    scorer = Scorer(job, np.concatenate([job.candidates, job.setup.pinned, *layouts]), runner)
+    sites = np.concatenate([job.candidates, job.setup.pinned, *layouts])
+    judge = Judge(job, sites, max(map(len, layouts)), runner)
+    scorer = judge.leaks
     chosen = result.layouts[-1] if result.stopped else result.layout()
     rivals = _rivals(scorer, chosen.count)
-    scores = _scores(scorer, [*layouts, *rivals.values()])
+    scores = _scores(judge, [*layouts, *rivals.values()])
     for layout, own in zip(result.layouts, scores):
         layout.figures["purposes"] = own
     result.figures["placed_for"] = {
@@ -101,27 +103,15 @@ def _placed(job: Job, purpose: str, count: int) -> IndexArray:
     return best_layouts(Scorer(job), [count])[count]
 
 
-def _scores(scorer: Scorer, layouts: list[IndexArray]) -> list[dict[str, Any]]:
-    leaks, scores = scorer.leaks, []
-    for loggers, (accuracy, uncertainty_m) in zip(layouts, _calibration(scorer.job, layouts)):
-        sites = scorer.with_existing(loggers)
-        scores.append(
-            {
-                "detectable_share": float(leaks.noticed(sites).any(axis=1).mean()),
-                "weighted_detectable_share": scorer.detectable_share(loggers),
-                "mean_dp_m": float(leaks.change_m(sites).max(axis=1, initial=0).mean(dtype=float)),
-                "search_distance_m": scorer.search_distance_m(loggers),
-                "accuracy": accuracy,
-                "uncertainty_m": uncertainty_m,
-            }
-        )
-    return scores
-
-
-def _calibration(job: Job, layouts: list[IndexArray]) -> list[tuple[float | None, float | None]]:
+def _scores(judge: Judge, layouts: list[IndexArray]) -> list[dict[str, Any]]:
     """A model that cannot be calibrated must not cost the user the result that they asked for."""
+    leaks = judge.leaks
+    found = [
+        leaks.figures(each) | {"search_distance_m": leaks.search_distance_m(each)}
+        for each in layouts
+    ]
     try:
-        return list(calibration_scores(job, layouts))
+        found = [own | judge.roughness(each) for own, each in zip(found, layouts)]
     except InputError as error:
-        job.warn(f"There is no score for calibration. {error}")
-        return [(None, None)] * len(layouts)
+        judge.job.warn(f"There is no score for calibration. {error}")
+    return [{key: own.get(key) for key in ("detectable_share", *_COLUMNS)} for own in found]

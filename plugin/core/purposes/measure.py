@@ -9,9 +9,8 @@ import numpy as np
 
 from ...contract.settings.leaks import LEAK_METHODS
 from ...contract.study import Study
-from ..jobs.job import Job
-from ..methods.leaks.scores import Scorer
 from ..support.arrays import FloatArray, IndexArray
+from .judge import Judge
 
 _QUICK_TRIALS = 40
 _SLOW_TRIALS = 10
@@ -57,12 +56,11 @@ def purpose_of(study: Study) -> str:
     return "roughness" if calibrates or study.general.preset == "field-test" else "demands"
 
 
-def measure_for(job: Job, scorer: Callable[[], Scorer], count: int) -> Measure:
-    """`scorer` is called only if it is needed, as it tries a leak at every junction."""
-    purpose = purpose_of(job.study)
+def measure_for(judge: Judge) -> Measure:
+    purpose = purpose_of(judge.job.study)
     if purpose == "roughness":
-        return _calibration_accuracy(job, count)
-    leaks = scorer()
+        return _calibration_accuracy(judge)
+    leaks = judge.leaks
     method = leaks.method if purpose == "leaks" else "mean"
 
     def score(layouts: Sequence[IndexArray]) -> list[float]:
@@ -77,25 +75,14 @@ def measure_for(job: Job, scorer: Callable[[], Scorer], count: int) -> Measure:
     return Measure("weighted_detectable_share", "share of leaks noticed", "share", score)
 
 
-def _calibration_accuracy(job: Job, count: int) -> Measure:
-    from ..methods.design.plan import make_plan
-    from ..methods.design.problem import Assessment
-    from ..methods.design.scoring import headline
-
-    # The pipe groups depend on the most loggers that the design tried, so one plan scores all.
-    most = max(count, job.study.counts[-1] if job.study.how_many.loggers else 0)
-    plan = make_plan(job, range(most, most + 1))
-
-    def assess(layout: IndexArray) -> Assessment:
-        return plan.assess(plan.skeleton.stands_for[layout] if plan.skeleton else layout)
-
+def _calibration_accuracy(judge: Judge) -> Measure:
     def accuracies(layouts: Sequence[IndexArray]) -> list[float]:
-        return [assess(layout).accuracy for layout in layouts]
+        return [judge.roughness(layout)["accuracy"] for layout in layouts]
 
     def remark(layout: IndexArray) -> str:
-        if (within := headline(plan, assess(layout))["uncertainty_m"]) is None:
+        if (within := judge.roughness(layout)["uncertainty_m"]) is None:
             return "As planned, the loggers cannot tell every pipe group apart."
-        shown = job.units.show(within, "pressure")
+        shown = judge.job.units.show(within, "pressure")
         return f"As planned, the calibrated model would predict to ± {shown}."
 
     return Measure(

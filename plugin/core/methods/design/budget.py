@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import astuple
 from math import floor
 
 import numpy as np
@@ -10,7 +11,7 @@ from ....contract.errors import InputError
 from ....contract.result import Layout
 from ....contract.study import Study
 from ...jobs.job import Job
-from ...layouts.count import knee
+from ...layouts.count import by_knee
 from ...support.limits import MAX_LOGGERS
 from .front import Space
 from .genetic.tuning import Tuning
@@ -86,10 +87,7 @@ def recommend(job: Job, layouts: list[Layout], space: Space, warn: bool) -> tupl
     counts, scores = [each.count for each in sound], [_score(each) for each in sound]
     if study.design.search == "soga":
         return _by_weights(job, sound, space), "weights", "the best by the weights"
-    count = knee(counts, scores) if any(scores) else counts[-1]
-    if count == counts[-1]:
-        return count, "knee", "the most that were tried; more may still pay"
-    return count, "knee", "the knee of the curve, after which each logger adds less"
+    return astuple(by_knee(counts, scores if any(scores) else counts))
 
 
 def _meets_targets(study: Study, layout: Layout) -> bool:

@@ -9,12 +9,13 @@ import numpy as np
 from ....contract.errors import InputError, LimitError, some_of
 from ...hydraulics.frozen import FrozenModel
 from ...hydraulics.point import WorkingPoint
+from ...hydraulics.sensitivity import Linearisation
 from ...jobs.job import Job
 from ...parameters.demand_groups import own_demand_groups
 from ...parameters.pipe_groups import PipeGroups
+from ...parameters.svd_groups import demand_nodes, strongest_groups
 from ...support.arrays import IndexArray
 from ...support.limits import require_memory
-from ..svd.moments import Brief, Moment
 from .experiment import Experiment, Jacobians, Load, Parameters
 from .merging import merged
 
@@ -94,11 +95,9 @@ def _demand_groups(job: Job, count: int) -> tuple[IndexArray, list[str]]:
         return group, []
 
     def by_svd() -> IndexArray:
-        nothing, even = np.empty(0, dtype=np.intp), np.zeros(len(group))
-        brief = Brief((count,), nothing, nothing, job.setup.scope, even, None)
-        moment = Moment(job.network, point, brief)
-        strongest = moment.memberships(count).argmax(axis=1)
-        group[moment.demand_nodes] = np.unique(strongest, return_inverse=True)[1]
+        strongest = strongest_groups(Linearisation(job.network, point), job.setup.scope, count)
+        nodes = demand_nodes(point, job.setup.scope)
+        group[nodes] = np.unique(strongest[nodes].clip(min=0), return_inverse=True)[1]
         return group
 
     group = job.remember(("design demand groups", point.time_s, count, job.setup.scope), by_svd)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -13,14 +13,15 @@ from .plan import Plan, make_plan
 from .problem import Assessment
 
 
-def calibration_scores(job: Job, layouts: Sequence[IndexArray]) -> list[tuple[float, float | None]]:
-    """The accuracy, and F1 in metres, of each layout of new loggers that another method chose."""
-    most = max(map(len, layouts), default=1)
+def layout_scorer(job: Job, most: int) -> Callable[[IndexArray], dict[str, Any]]:
+    """The headline of any layout of new loggers. The pipe groups are those of `most` loggers."""
     plan = make_plan(job, None if job.study.command == "design" else range(most, most + 1))
-    if plan.skeleton:
-        layouts = [plan.skeleton.stands_for[layout] for layout in layouts]
-    figures = (headline(plan, plan.assess(layout)) for layout in layouts)
-    return [(each["accuracy"], each["uncertainty_m"]) for each in figures]
+
+    def figures(layout: IndexArray) -> dict[str, Any]:
+        sites = plan.skeleton.stands_for[layout] if plan.skeleton else layout
+        return headline(plan, plan.assess(sites))
+
+    return figures
 
 
 def headline(plan: Plan, assessment: Assessment) -> dict[str, Any]:

@@ -7,10 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....contract.errors import InputError, some_of
+from ...hydraulics.sensitivity import Linearisation
 from ...jobs.job import Job
+from ...parameters.svd_groups import strongest_groups
 from ...support.arrays import IndexArray
 from ...tables import read_labels
-from ..svd.moments import Brief, Moment
 from .case import Case
 
 
@@ -54,14 +55,8 @@ def users_own(job: Job, case: Case) -> Grouping | None:
 def by_svd(case: Case, groups: int) -> Grouping | None:
     """The demand groups of `place`: each junction in the one of its largest membership."""
     network, junctions = case.metering.network, case.metering.junctions
-    none, count = np.empty(0, dtype=np.intp), network.junction_count
-    brief = Brief((groups,), none, none, np.ones(count, dtype=bool), np.zeros(count), None)
-    moment = Moment(network, case.busiest, brief)
-    if not len(moment.demand_nodes):
-        return None
-    shares, labels = moment.memberships(groups), np.full(count, -1)
-    if len(reached := np.flatnonzero(shares.any(axis=1))):
-        labels[moment.demand_nodes[reached]] = shares[reached].argmax(axis=1)
+    everywhere = np.ones(network.junction_count, dtype=bool)
+    labels = strongest_groups(Linearisation(network, case.busiest), everywhere, groups)
     if labels[junctions].max() < 0:
         return None
     filled = case.territory.filled(labels[junctions])

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from ....contract.errors import InputError
 from ....contract.result import Result
-from ...indicator.report import check_cost_rule
 from ...jobs.job import Job
+from ...layouts.count import check_cost_rule
 from ...support.arrays import IndexArray
 from ...support.limits import MAX_LOGGERS
 from .planning import Planner, phase_ends
@@ -17,7 +17,7 @@ from .scores import Scorer
 def run(job: Job) -> Result:
     study = job.study
     if study.how_many.weight:
-        check_cost_rule(job)
+        check_cost_rule(study)
     ends = phase_ends(job)
     most = ends[-1] if ends else _most(job)
     scorer = Scorer(job, runner=job.runner.stretch(0.0, 0.5))

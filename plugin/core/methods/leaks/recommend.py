@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from ....contract.result import Layout
-from ...layouts.count import knee, worth_its_cost
+from ...layouts.count import Advice, by_budget, by_cost, by_knee, in_range
 from ...support.arrays import IndexArray
 from .scores import Scorer
 
@@ -19,43 +20,31 @@ def reaches_target(scorer: Scorer, loggers: IndexArray) -> bool:
     )
 
 
-def recommend(scorer: Scorer, layouts: Sequence[Layout], fewest: int) -> tuple[int, str, str]:
-    """The count, its rule's name and the reason. The constraints allow no count below `fewest`."""
+def recommend(scorer: Scorer, layouts: Sequence[Layout], fewest: int) -> Advice:
+    """The constraints allow no count below `fewest`."""
     study = scorer.job.study
     if study.leaks.phases:
-        return layouts[-1].count, "phases", "all the phases together"
+        return Advice(layouts[-1].count, "phases", "all the phases together")
     if study.leaks.target_share:
         return _for_target(scorer, layouts, fewest)
-    if len(study.counts) > 1:
-        layouts = [each for each in layouts if each.count >= study.counts[0]] or layouts
+    layouts = in_range(study, layouts)
     if study.leaks.survive_failure and not len(scorer.job.setup.existing):
         # A lone logger leaves nothing when it fails, which would always put the knee at two.
         layouts = [each for each in layouts if each.count > 1] or layouts
     counts = [layout.count for layout in layouts]
     scores = [-each.objective if scorer.method == "locate" else each.objective for each in layouts]
-    if study.how_many.cost and study.how_many.weight:
-        means = [layout.capped_mean_dp_m for layout in layouts]
-        count, rule = (
-            worth_its_cost(counts, means, study.how_many.cost, study.how_many.weight),
-            "cost",
-        )
-        why = "one more would be worth less than it costs"
-    elif study.how_many.budget:
-        return counts[scores.index(max(scores))], "budget", "the best that the budget buys"
-    else:
-        count, rule = knee(counts, scores), "knee"
-        why = "the knee of the curve, after which each logger adds less"
-    if (
-        scorer.method == "coverage"
-        and scores[counts.index(count)] >= scorer.reachable_share - _ROUND_OFF > 0
-    ):
+    advice = by_cost(study, layouts)
+    if not advice and study.how_many.budget:
+        return by_budget(counts, scores)
+    advice = advice or by_knee(counts, scores)
+    reached = scores[counts.index(advice.count)]
+    if scorer.method == "coverage" and reached >= scorer.reachable_share - _ROUND_OFF > 0:
         why = "more would notice no more leaks, but could help to locate them"
-    elif count == counts[-1]:
-        why = "the most that were tried; more may still pay"
-    return count, rule, why
+        return replace(advice, reason=why)
+    return advice
 
 
-def _for_target(scorer: Scorer, layouts: Sequence[Layout], fewest: int) -> tuple[int, str, str]:
+def _for_target(scorer: Scorer, layouts: Sequence[Layout], fewest: int) -> Advice:
     job = scorer.job
     target, network = job.study.leaks.target_share or 0, job.network
     share = f"{job.units.show(target, 'share')} of leaks"
@@ -71,6 +60,6 @@ def _for_target(scorer: Scorer, layouts: Sequence[Layout], fewest: int) -> tuple
                 and all(bound is not None and bound < target - _ROUND_OFF for bound in bounds)
             )
             how = "proven to be the fewest" if proven else "the fewest found"
-            return layout.count, "target", f"{how} that notice {share}"
+            return Advice(layout.count, "target", f"{how} that notice {share}")
     job.warn(f"No layout of up to {layouts[-1].count} loggers was found that notices {share}.")
-    return layouts[-1].count, "target", f"the most that were tried, and short of {share}"
+    return Advice(layouts[-1].count, "target", f"the most that were tried, and short of {share}")

@@ -26,14 +26,15 @@ def place_result(
     """The constraints allow no count below `fewest`. `ends` are the counts that end the phases."""
     job = scorer.job
     layouts = [_layout(scorer, choice) for choice in choices]
-    recommended, rule, why = recommend(scorer, layouts, fewest)
+    advice = recommend(scorer, layouts, fewest)
+    recommended = advice.count
     asked = layouts[-1].count if len(job.study.counts) == 1 else recommended
     shown = next(layout for layout in layouts if layout.count == asked)
     figures: dict[str, Any] = case_figures(scorer) | {
         "reachable_share": scorer.reachable_share,
-        "recommended_by": rule,
+        "recommended_by": advice.rule,
     }
-    notes = [f"Recommended count: {recommended} ({why}).", *_proof_notes(scorer, shown)]
+    notes = [advice.note, *_proof_notes(scorer, shown)]
     if layouts[0].count > max(len(job.setup.pinned), 1):
         notes.append(f"With fewer than {layouts[0].count} loggers, some DMA would have too few.")
     if scorer.watches_dmas:

@@ -12,11 +12,13 @@ from ....contract.errors import InputError, some_of
 from ....contract.result import Layout, Result
 from ....contract.times import format_time
 from ...indicator.indicator import Indicator
-from ...indicator.report import check_cost_rule, place_result
+from ...indicator.report import place_result
 from ...indicator.requests import refuse_leak_settings
 from ...jobs.job import Job
+from ...layouts.count import check_cost_rule
 from ...network.graph import distance_to_nearest, distances_between, longest_route, pipe_graph
 from ...parameters.demand_groups import own_demand_groups
+from ...parameters.svd_groups import demand_nodes
 from ...support.arrays import FloatArray, IndexArray
 from .consolidation import consolidate
 from .moments import Brief, Choice, Moment, choose_through_day
@@ -35,7 +37,7 @@ class _Tally:
 
 def run(job: Job) -> Result:
     refuse_leak_settings(job)
-    check_cost_rule(job)
+    check_cost_rule(job.study)
     network, pinned = job.network, job.setup.pinned
     if job.study.general.working_points > 1:
         job.simulator.solved_day(job.runner.stretch(0.0, 0.2))
@@ -52,7 +54,7 @@ def run(job: Job) -> Result:
         preference=distance_to_nearest(graph, sources),
         groups=groups,
     )
-    if not len(brief.demand_nodes(job.reference)):
+    if not len(demand_nodes(job.reference, brief.scope)):
         when, remedy = ("", "Add demands")
         if job.study.general.at is not None:
             when, remedy = f" at {job.study.general.at}", "Choose another time"

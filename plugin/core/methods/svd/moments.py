@@ -11,9 +11,10 @@ from ...hydraulics.point import WorkingPoint
 from ...hydraulics.sensitivity import Linearisation
 from ...jobs.job import Job
 from ...network.model import Network
+from ...parameters.svd_groups import demand_nodes, demand_vectors, memberships
 from ...support.arrays import BoolArray, FloatArray, IndexArray
 from ...support.parallel import Runner
-from .svd import choose_rows, leading_right_vectors, memberships
+from .svd import choose_rows
 
 
 @dataclass(frozen=True)
@@ -27,9 +28,6 @@ class Brief:
     preference: FloatArray  # [junction] breaks ties
     groups: IndexArray | None  # [junction] the user's demand groups; -1 for none
 
-    def demand_nodes(self, point: WorkingPoint) -> IndexArray:
-        return np.flatnonzero(point.usable & self.scope & (point.demand_lps > 0))
-
 
 class Moment:
     """S at one working point: a row per usable junction, a column per one with a demand."""
@@ -37,19 +35,15 @@ class Moment:
     def __init__(self, network: Network, point: WorkingPoint, brief: Brief) -> None:
         linear, self._brief = Linearisation(network, point), brief
         usable = point.usable & brief.scope
-        self.demand_nodes = brief.demand_nodes(point)
+        self.demand_nodes = demand_nodes(point, brief.scope)
         self._demand_lps = point.demand_lps[self.demand_nodes]
         placed, free = (sites[usable[sites]] for sites in (brief.placed, brief.candidates))
         self._sites, self._placed = np.concatenate([placed, free]), range(len(placed))
         self._site_preference = brief.preference[self._sites]
         self._at_sites = linear.block(self._sites, self.demand_nodes)
-        self._right_vectors: FloatArray = np.empty((len(self.demand_nodes), 0))
-        if brief.groups is None and len(self.demand_nodes):
-            rank = max(brief.counts) + len(brief.placed)
-            whole = linear.block(np.flatnonzero(usable), self.demand_nodes)
-            self._right_vectors = leading_right_vectors(
-                whole.times, whole.gram_times, len(self.demand_nodes), rank
-            )
+        rank = max(brief.counts) + len(brief.placed)
+        if brief.groups is None:
+            self._right_vectors = demand_vectors(linear, brief.scope, rank)
 
     def memberships(self, count: int) -> FloatArray:
         """M, [demand node, group], for `count` more loggers."""

@@ -5,7 +5,8 @@ import pytest
 
 import loggerplan
 from loggerplan.plugin.core.hydraulics.sensitivity import Linearisation
-from loggerplan.plugin.core.methods.svd.svd import choose_rows, delta_vectors, leading_right_vectors
+from loggerplan.plugin.core.methods.svd.svd import choose_rows
+from loggerplan.plugin.core.parameters.svd_groups import delta_vectors, leading_right_vectors
 from loggerplan.plugin.core.run.session import Session
 
 AT_START = {"at": 0, "working_points": 1, "delta_d": 0.5}
