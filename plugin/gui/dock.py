@@ -11,10 +11,10 @@ from ..gis.translation import tr
 from .dialogs.manual import show_manual
 from .dialogs.opening import ask_for_model, zoom_to
 from .state.session import Session
-from .state.workspace import Workspace
 from .study_view import StudyView
 from .widgets.messages import tooltip
 from .widgets.parts import ROOT, load_form, narrow_combo, theme_icon
+from .workspace import Workspace
 
 ICON = str(ROOT / "resources" / "icons" / "loggerplan.svg")
 _LEAST_WIDTH_PX = 390

@@ -37,7 +37,7 @@ class LoggerPlanPlugin:
 
         from .dialogs.opening import ModelDropHandler
         from .dock import ICON, Dock
-        from .state.workspace import Workspace
+        from .workspace import Workspace
 
         assert self.iface is not None
         iface = self.iface

@@ -11,15 +11,16 @@ from qgis.PyQt.QtWidgets import QFrame, QVBoxLayout, QWidget
 
 from ..gis.translation import tr, translatable
 from .dialogs.exporting import export_layout
-from .panel import Panel, Step, panel_classes
+from .panels.panel import Panel, panel_classes
+from .state.pages import Page
 from .state.session import Session
 from .widgets.parts import Notice, folding_box, load_form, scroll_to, theme_icon
 
 _TITLES = {
-    Step.NETWORK: translatable("Network"),
-    Step.SITES: translatable("Sites"),
-    Step.PURPOSE: translatable("Purpose"),
-    Step.RESULTS: translatable("Results"),
+    Page.NETWORK: translatable("Network"),
+    Page.SITES: translatable("Sites"),
+    Page.PURPOSE: translatable("Purpose"),
+    Page.RESULTS: translatable("Results"),
 }
 AnyPanel = TypeVar("AnyPanel", bound=Panel)
 
@@ -35,7 +36,7 @@ class StudyView(QWidget):
         self._folded: dict[Panel, bool] = {}
         classes = panel_classes()
         for step, title in _TITLES.items():
-            panels = [panel(session) for panel in classes if panel.step is step]
+            panels = [panel(session) for panel in classes if panel.page is step]
             self.tabs.addTab(self._page(panels), f"{step + 1}  {tr(title)}")
         for button, icon in (
             (self.run_button, "mActionStart"),
@@ -45,7 +46,7 @@ class StudyView(QWidget):
         ):
             button.setIcon(theme_icon(icon))
         self._connect()
-        self._refresh(*Step)
+        self._refresh(*Page)
         self._follow_worker()
 
     def _page(self, panels: list[Panel]) -> QWidget:
@@ -86,7 +87,7 @@ class StudyView(QWidget):
         session = self.session
         session.changed.connect(self._follow_study)
         session.outcome.changed.connect(self._follow_outcome)
-        session.stepWanted.connect(self.tabs.setCurrentIndex)
+        session.pageWanted.connect(self.tabs.setCurrentIndex)
         session.progressed.connect(self._show_progress)
         session.worker.busyChanged.connect(self._follow_worker)
         session.map.project.layersRemoved.connect(self._follow_layers)
@@ -107,14 +108,14 @@ class StudyView(QWidget):
 
     def reveal(self, panel: Panel) -> None:
         """Turns to a panel's step, unfolds it and scrolls to it."""
-        self.tabs.setCurrentIndex(panel.step)
+        self.tabs.setCurrentIndex(panel.page)
         if panel.title:
             self._frames[panel].setCollapsed(False)
         self.tabs.currentWidget().ensureWidgetVisible(self._frames[panel])
 
-    def _refresh(self, *steps: Step) -> None:
+    def _refresh(self, *steps: Page) -> None:
         for panel, frame in self._frames.items():
-            if panel.step in steps:
+            if panel.page in steps:
                 if wanted := panel.wanted():
                     panel.refresh()
                 if wanted and panel.title:
@@ -123,10 +124,10 @@ class StudyView(QWidget):
         self._offer_next()
 
     def _follow_study(self) -> None:
-        self._refresh(*Step)
+        self._refresh(*Page)
 
     def _follow_outcome(self) -> None:
-        self._refresh(Step.RESULTS)
+        self._refresh(Page.RESULTS)
 
     def _follow_layers(self) -> None:
         lacking = not self.session.closed and self.session.map.lacks_layers()
@@ -139,12 +140,12 @@ class StudyView(QWidget):
         self._follow_layers()
 
     def _offer_next(self) -> None:
-        step, outcome = Step(self.tabs.currentIndex()), self.session.outcome
-        self.next_button.setVisible(step < Step.PURPOSE)
-        if step < Step.PURPOSE:
-            self.next_button.setText(tr("Next: {}").format(tr(_TITLES[Step(step + 1)])))
+        step, outcome = Page(self.tabs.currentIndex()), self.session.outcome
+        self.next_button.setVisible(step < Page.PURPOSE)
+        if step < Page.PURPOSE:
+            self.next_button.setText(tr("Next: {}").format(tr(_TITLES[Page(step + 1)])))
         finished = outcome.result is not None and not outcome.is_partial
-        self.export_button.setVisible(step is Step.RESULTS and finished)
+        self.export_button.setVisible(step is Page.RESULTS and finished)
 
     def _run(self) -> None:
         self.run_button.setFocus()  # so that a number that is being typed is stored first

@@ -80,7 +80,7 @@ class User:
         """Turns to the panel of a class's name, and unfolds it."""
         panel = self.view.panel(name)
         tabs = self.view.tabs.tabBar()
-        self.desktop.click(tabs, tabs.tabRect(panel.step).center())
+        self.desktop.click(tabs, tabs.tabRect(panel.page).center())
         self.view.reveal(panel)
         QTest.qWait(40)  # it scrolls into view
         return panel

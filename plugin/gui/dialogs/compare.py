@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from qgis.core import QgsVectorLayer
 from qgis.gui import QgsMapCanvas, QgsMapToolPan
@@ -16,13 +15,11 @@ from ...gis.legend import Entry, legend_of, legend_title
 from ...gis.network_map import overlay_layer
 from ...gis.overlays import loggers_overlay, view_overlay
 from ...gis.translation import tr
-from ..state.scores import figures_of, loggers_text, side_by_side
+from ..state.scores import figures_of, ids_of, loggers_text, maps_of, side_by_side
+from ..state.session import Session
+from ..widgets.legend import Legend
 from ..widgets.parts import load_form
-from ..widgets.result_view import Legend, ids_of, maps_of
 from ..widgets.tables import TableWidget
-
-if TYPE_CHECKING:
-    from ..state.session import Session
 
 
 class Side:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from qgis.core import QgsProject, QgsSettings
 from qgis.PyQt.QtCore import QDir
@@ -15,10 +14,8 @@ from ...contract.errors import LoggerPlanError
 from ...contract.result import Result
 from ...gis.open_files import refuse_if_edited, reload_layers
 from ...gis.translation import tr, translatable
+from ..state.session import Session
 from ..widgets import messages
-
-if TYPE_CHECKING:
-    from ..state.session import Session
 
 _FORMATS = {
     ".shp": translatable("Shapefile"),

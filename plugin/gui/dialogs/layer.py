@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from qgis.core import QgsMapLayerProxyModel, QgsProject, QgsVectorLayer
 from qgis.gui import QgsFieldComboBox
@@ -15,10 +15,8 @@ from ...contract.settings.zones import NAME_FIELDS
 from ...contract.units import LENGTH_UNITS
 from ...gis.snapshots import snapshot
 from ...gis.translation import tr, translatable
+from ..state.session import Session
 from ..widgets.parts import load_form, narrow_combo, theme_icon
-
-if TYPE_CHECKING:
-    from ..state.session import Session
 
 # What to take of each feature: the property, its label, and the names that its field may have.
 Property = tuple[str, str, str]

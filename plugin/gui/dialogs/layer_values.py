@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from qgis.core import QgsMapLayerProxyModel
 from qgis.PyQt.QtWidgets import QDialog, QDialogButtonBox
 
 from ...gis.layer_matching import is_polygons, values_by_id, values_by_polygon
 from ...gis.translation import tr
+from ..state.session import Session
 from ..widgets.parts import load_form
-
-if TYPE_CHECKING:
-    from ..state.session import Session
 
 
 class LayerValuesDialog(QDialog):

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from qgis.core import (
     QgsCoordinateTransform,
@@ -18,9 +17,7 @@ from qgis.gui import QgsCustomDropHandler
 from qgis.PyQt.QtWidgets import QFileDialog, QWidget
 
 from ...gis.translation import tr
-
-if TYPE_CHECKING:
-    from ..state.session import Session
+from ..state.session import Session
 
 _LAST_FOLDER = "loggerplan/modelFolder"
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from qgis.core import QgsMapLayerProxyModel, QgsProject, QgsVectorLayer
 from qgis.gui import QgsMapLayerComboBox
@@ -27,10 +27,8 @@ from ...contract.errors import some_of
 from ...gis.drawing import PIPES
 from ...gis.layer_matching import is_polygons, values_by_id, values_by_polygon
 from ...gis.translation import tr, translatable
+from ..state.session import Session
 from ..widgets.parts import text_label, theme_icon
-
-if TYPE_CHECKING:
-    from ..state.session import Session
 
 _MODEL_FIELDS = {
     "tag": translatable("Material (the model's tags)"),

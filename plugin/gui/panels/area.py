@@ -11,16 +11,17 @@ from ...gis.map_tools import PickTool
 from ...gis.snapshots import collection
 from ...gis.translation import tr, translatable
 from ..dialogs.layer import ask_for_layer
-from ..panel import Panel, Step
+from ..editors.marking import SourceRow
+from ..editors.picking import MapToolButton, source_of
+from ..state.pages import Page
 from ..state.session import Session
 from ..widgets import messages
-from ..widgets.marking import SourceRow
 from ..widgets.parts import Notice, column, hint_label, theme_icon
-from ..widgets.picking import MapToolButton, source_of
+from .panel import Panel
 
 
 class AreaPanel(Panel):
-    step = Step.NETWORK
+    page = Page.NETWORK
     order = 30
     title = translatable("Limit to an area")
     rivals = "zones"

@@ -6,11 +6,12 @@ from qgis.PyQt.QtWidgets import QLabel
 
 from ...contract.study import settings_about, settings_of
 from ...gis.translation import tr, translatable
-from ..panel import Panel, Step, panel_classes
+from ..editors.fields import Field
+from ..editors.forms import SettingsForm
+from ..state.pages import Page
 from ..state.session import Session
-from ..widgets.fields import Field
-from ..widgets.forms import SettingsForm
 from ..widgets.parts import column
+from .panel import Panel, panel_classes
 
 _HEADINGS = (
     (translatable("General"), ("general", "how_many", "output", "accuracy", "campaign")),
@@ -24,7 +25,7 @@ _HEADINGS = (
 
 
 class _DeclaredPanel(Panel):
-    step = Step.PURPOSE
+    page = Page.PURPOSE
     settings = ("out", "pick")  # the Export button asks for these
     advanced = False
 

@@ -6,16 +6,17 @@ from qgis.PyQt.QtWidgets import QPushButton
 
 from ...contract.result import Result
 from ...gis.translation import tr, translatable
-from ..panel import Panel, Step
+from ..editors.painting import PaintEditor
+from ..state.pages import Page
 from ..state.session import Session
-from ..widgets.painting import PaintEditor
 from ..widgets.parts import column, theme_icon
+from .panel import Panel
 
 _GROUP_VIEWS = ("demand_group", "group")  # the keys of the maps that `place` and `group` make
 
 
 class DemandGroupsPanel(Panel):
-    step = Step.PURPOSE
+    page = Page.PURPOSE
     order = 70
     title = translatable("Your own demand groups")
     purposes = ("demands", "roughness", "field-test", "meters")

@@ -10,11 +10,12 @@ from ...contract.errors import some_of
 from ...gis.overlays import Marks, marks_overlay
 from ...gis.symbols import GREEN, INK, PINK, VERMILION
 from ...gis.translation import tr, translatable
-from ..panel import Panel, Step
+from ..editors.forms import SettingsForm
+from ..editors.marking import MarkEditor
+from ..state.pages import Page
 from ..state.session import Session
-from ..widgets.forms import SettingsForm
-from ..widgets.marking import MarkEditor
 from ..widgets.parts import column, text_label
+from .panel import Panel
 
 _PURPOSES = ("roughness", "field-test")
 _TESTS = Marks("flow_tests", translatable("Your flow tests"), colour=INK, shape="star", size_mm=6)
@@ -37,7 +38,7 @@ _OWN_LOGGERS = Marks("own_layout", translatable("Your loggers"), colour=GREEN, s
 class _DesignPanel(Panel):
     """A sentence, an editor for each of `marks`, and a form of the other `settings`."""
 
-    step = Step.PURPOSE
+    page = Page.PURPOSE
     purposes: tuple[str, ...] = _PURPOSES
     about = ""
     marks: tuple[Marks, ...] = ()
@@ -102,7 +103,7 @@ class OwnLayoutPanel(_DesignPanel):
 class ProposedTestsPanel(Panel):
     """Offers the flow tests that a result proposes, and keeps those that it plans on the map."""
 
-    step = Step.RESULTS
+    page = Page.RESULTS
     order = 1
     purposes = _PURPOSES
 

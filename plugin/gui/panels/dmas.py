@@ -13,10 +13,10 @@ from ...gis.overlays import Marks
 from ...gis.symbols import INK, PINK
 from ...gis.translation import tr, translatable
 from ..dialogs.layer import ZONE_PROPERTIES, ask_for_layer
+from ..editors.forms import SettingsForm
+from ..editors.marking import MarkEditor, SourceRow
 from ..state.preview import Preview
 from ..state.session import Session
-from ..widgets.forms import SettingsForm
-from ..widgets.marking import MarkEditor, SourceRow
 from ..widgets.parts import column, hint_label, link_button, theme_icon
 from .zones import ZonePanel
 

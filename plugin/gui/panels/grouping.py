@@ -14,12 +14,13 @@ from ...contract.result import Result
 from ...gis.overlays import Marks
 from ...gis.symbols import INK
 from ...gis.translation import tr, translatable
-from ..panel import Panel, Step
+from ..editors.forms import SettingsForm
+from ..editors.marking import MarkEditor
+from ..state.pages import Page
 from ..state.session import Session
 from ..widgets import messages
-from ..widgets.forms import SettingsForm
-from ..widgets.marking import MarkEditor
 from ..widgets.parts import column, text_label, theme_icon
+from .panel import Panel
 
 _METERS = Marks("meters", translatable("Flow meters"), "links", (), INK, "diamond", 4.2)
 _READINGS = ("readings", "demand_drift", "estimates_out", "estimated_model")
@@ -32,7 +33,7 @@ _CHECK_ONLY = {
 
 
 class MetersPanel(Panel):
-    step = Step.PURPOSE
+    page = Page.PURPOSE
     order = 20
     purposes = ("meters",)
     settings = ("meters",)
@@ -106,7 +107,7 @@ class MetersPanel(Panel):
 
 
 class MeterReadingsPanel(Panel):
-    step = Step.PURPOSE
+    page = Page.PURPOSE
     order = 65
     title = translatable("Real meter readings")
     purposes = ("meters",)
@@ -125,7 +126,7 @@ class MeterReadingsPanel(Panel):
 
 
 class UseGroupsPanel(Panel):
-    step = Step.RESULTS
+    page = Page.RESULTS
     order = 5
     purposes = ("meters",)
 

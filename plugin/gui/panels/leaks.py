@@ -11,11 +11,11 @@ from ...contract.result import Result
 from ...contract.settings.leaks import gap_text
 from ...gis.burst_layer import bursts_by_pipe
 from ...gis.translation import tr, translatable
-from ..panel import Panel, Step
+from ..editors.forms import SettingsForm
+from ..state.pages import Page
 from ..state.scores import loggers_text
 from ..state.session import Session
 from ..widgets import messages
-from ..widgets.forms import SettingsForm
 from ..widgets.parts import (
     column,
     empty,
@@ -25,6 +25,7 @@ from ..widgets.parts import (
     text_label,
     theme_icon,
 )
+from .panel import Panel
 
 _PURPOSES = ("leaks", "leak-monitoring")
 _AIMS = {
@@ -178,7 +179,7 @@ class PhasesPanel(_FoldedPanel):
 class ProofPanel(Panel):
     """How good the layout on show is known to be, and a button for each phase."""
 
-    step = Step.RESULTS
+    page = Page.RESULTS
     order = -10
     purposes = _PURPOSES
 

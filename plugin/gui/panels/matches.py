@@ -11,14 +11,15 @@ from ...contract.display import Column, Table
 from ...gis.setup_overlays import TO_CHECK, match_symbol
 from ...gis.translation import tr, translatable
 from ..dialogs.opening import look_at
-from ..panel import Panel, Step
+from ..editors.forms import SettingsForm
+from ..editors.marking import SourceRow
+from ..state.pages import Page
 from ..state.session import Session
 from ..state.setting_out import POINT_LAYERS
-from ..widgets.forms import SettingsForm
-from ..widgets.marking import SourceRow
 from ..widgets.parts import Notice, column, folding_box, symbol_icon
 from ..widgets.tables import TableWidget
 from ..widgets.tiles import Tiles
+from .panel import Panel
 
 _LAYERS = tuple(setting for setting, _role in POINT_LAYERS.values())
 _RULES = ("sure_matches_only", "match_distance", "match_limit")
@@ -27,7 +28,7 @@ _FIELDS = ("hydrant_id_field", "hydrant_address_field", "hydrant_elevation_field
 
 
 class MatchesPanel(Panel):
-    step = Step.SITES
+    page = Page.SITES
     order = 10
     title = translatable("Matched points")
     collapsed = False

@@ -9,17 +9,18 @@ from ...gis.snapshots import crs_text
 from ...gis.translation import tr
 from ..dialogs.crs import crs_chooser, crs_doubt
 from ..dialogs.opening import ask_for_model, zoom_to
-from ..panel import Panel, Step
+from ..state.pages import Page
 from ..state.session import Session
 from ..widgets import messages
 from ..widgets.parts import Notice, load_form, theme_icon
 from ..widgets.tiles import Tiles
+from .panel import Panel
 
 _UNITS = {"pressure": PRESSURE_UNITS, "flow": FLOW_UNITS, "length": LENGTH_UNITS}
 
 
 class NetworkPanel(Panel):
-    step = Step.NETWORK
+    page = Page.NETWORK
     order = 0
     settings = ("crs", "pressure_unit", "flow_unit", "length_unit")
 

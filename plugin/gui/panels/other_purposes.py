@@ -9,14 +9,15 @@ from qgis.PyQt.QtWidgets import QPushButton
 from ...contract.display import Table
 from ...contract.result import Result
 from ...gis.translation import tr, translatable
-from ..panel import Panel, Step
+from ..state.pages import Page
 from ..state.session import Session
 from ..widgets.parts import Notice, column, hint_label, scroll_to
 from ..widgets.tables import TableWidget
+from .panel import Panel
 
 
 class OtherPurposesPanel(Panel):
-    step = Step.RESULTS
+    page = Page.RESULTS
     order = 15
     title = translatable("Other purposes")
     settings = ("all_purposes",)  # it takes seconds, so here it is asked for and not set

@@ -25,13 +25,14 @@ from ...gis.open_files import refuse_if_edited, reload_layers
 from ...gis.pack.layers import layers_of, pack_files
 from ...gis.pack.printing import export_pdf, lay_out, layout_of, read_template
 from ...gis.translation import tr, translatable
-from ..panel import Panel, Step
+from ..editors.forms import SettingsForm
+from ..editors.picking import tool_button
+from ..state.pages import Page
 from ..state.session import Session
 from ..widgets import messages
-from ..widgets.forms import SettingsForm
 from ..widgets.parts import Notice, column, folding_box, text_label, theme_icon
-from ..widgets.picking import tool_button
 from ..widgets.tables import TablesView
+from .panel import Panel
 
 _MAIN = ("pack_title", "backups", "cost")
 _FURTHER = ("backup_distance", "start_at", "case_budgets", "skip_case")
@@ -40,7 +41,7 @@ _WITH_LOGGERS = ("demands", "leaks", "roughness", "field-test", "leak-monitoring
 
 
 class PackPanel(Panel):
-    step = Step.RESULTS
+    page = Page.RESULTS
     order = 80
     title = translatable("Field pack")
 
@@ -217,7 +218,7 @@ def _pack_study(session: Session, folder: Path) -> Study:
 
 
 class FieldStatusPanel(Panel):
-    step = Step.SITES
+    page = Page.SITES
     order = 90
     title = translatable("Back from the field")
     purposes = _WITH_LOGGERS

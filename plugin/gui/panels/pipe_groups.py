@@ -8,11 +8,12 @@ from ...contract.result import Result
 from ...gis.drawing import PIPES
 from ...gis.translation import tr, translatable
 from ..dialogs.pipe_fields import ask_pipe_groups
-from ..panel import Panel, Step
+from ..editors.forms import SettingsForm
+from ..editors.painting import PaintEditor
+from ..state.pages import Page
 from ..state.session import Session
-from ..widgets.forms import SettingsForm
-from ..widgets.painting import PaintEditor
 from ..widgets.parts import column, theme_icon
+from .panel import Panel
 
 # The least work in which `design` settles on its own groups.
 _GROUPS_ONLY = {
@@ -24,7 +25,7 @@ _GROUPS_ONLY = {
 
 
 class PipeGroupsPanel(Panel):
-    step = Step.PURPOSE
+    page = Page.PURPOSE
     order = 20
     title = translatable("Pipe groups")
     purposes = ("roughness", "field-test")

@@ -6,15 +6,16 @@ from qgis.PyQt.QtWidgets import QLineEdit, QRadioButton
 
 from ...contract.study import DEFAULT_COUNTS
 from ...gis.translation import tr
-from ..panel import Panel, Step
+from ..state.pages import Page
 from ..state.purposes import PURPOSES
 from ..state.session import Session
 from ..widgets.messages import tooltip
 from ..widgets.parts import load_form
+from .panel import Panel
 
 
 class PurposePanel(Panel):
-    step = Step.PURPOSE
+    page = Page.PURPOSE
     order = 0
     settings = ("preset",)
 
@@ -34,7 +35,7 @@ class PurposePanel(Panel):
 
 
 class CountPanel(Panel):
-    step = Step.PURPOSE
+    page = Page.PURPOSE
     order = 10
     settings = ("loggers",)
 

@@ -6,18 +6,19 @@ from qgis.PyQt.QtGui import QHideEvent, QShowEvent
 
 from ...contract.display import Table
 from ...gis.translation import tr
-from ..panel import Panel, Step
+from ..editors.result_view import ResultView
+from ..state.pages import Page
 from ..state.scores import figures_of, headline, loggers_text
 from ..state.session import Session
 from ..widgets.chart import Point
 from ..widgets.parts import Notice, column, load_form
-from ..widgets.result_view import ResultView
 from ..widgets.tables import TablesView
 from ..widgets.tiles import Tiles
+from .panel import Panel
 
 
 class ResultsPanel(Panel):
-    step = Step.RESULTS
+    page = Page.RESULTS
     order = 0
 
     def __init__(self, session: Session) -> None:
@@ -120,7 +121,7 @@ class ResultsPanel(Panel):
 
 
 class TablesPanel(Panel):
-    step = Step.RESULTS
+    page = Page.RESULTS
     order = 90
 
     def __init__(self, session: Session) -> None:

@@ -15,14 +15,15 @@ from ...gis.site_marks import CANDIDATES, EXISTING, FORBIDDEN, PINNED
 from ...gis.translation import tr, translatable
 from ..dialogs.layer import POINT_PROPERTIES, ask_for_layer
 from ..dialogs.opening import look_at
-from ..panel import Panel, Step
+from ..editors.marking import clear, clear_button, mark
+from ..editors.picking import ADD, PickBar
+from ..state.pages import Page
 from ..state.session import Session
 from ..state.setting_out import POINT_LAYERS
 from ..widgets import messages
-from ..widgets.marking import clear, clear_button, mark
 from ..widgets.parts import column, link_button, load_form, scroll_to, symbol_icon, theme_icon
-from ..widgets.picking import ADD, PickBar
 from ..widgets.tables import TableWidget
+from .panel import Panel
 
 _ROLES = (CANDIDATES, FORBIDDEN, EXISTING, PINNED)
 _POINTS = {
@@ -33,7 +34,7 @@ _POINTS = {
 
 
 class SitesPanel(Panel):
-    step = Step.SITES
+    page = Page.SITES
     order = 0
     settings = tuple(marks.setting for marks in _ROLES)
 
@@ -141,7 +142,7 @@ def _settings_of(name: str) -> list[str]:
 class ProposedPanel(Panel):
     """Why each proposed site is pinned."""
 
-    step = Step.SITES
+    page = Page.SITES
     order = 20
     title = translatable("Proposed sites")
     collapsed = False

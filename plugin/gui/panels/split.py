@@ -10,13 +10,13 @@ from ...contract.result import Result
 from ...gis.overlays import Marks
 from ...gis.symbols import INK, VERMILION
 from ...gis.translation import tr, translatable
+from ..editors.forms import SettingsForm
+from ..editors.marking import MarkEditor, mark
+from ..editors.picking import ADD
 from ..state.preview import Preview
 from ..state.session import Session
 from ..widgets import messages
-from ..widgets.forms import SettingsForm
-from ..widgets.marking import MarkEditor, mark
 from ..widgets.parts import Notice, column, hint_label, scroll_to, text_label, theme_icon
-from ..widgets.picking import ADD
 from .zones import ZonePanel
 
 _PRVS = ("prv",)

@@ -8,11 +8,12 @@ from ...contract.result import Layout, Result
 from ...contract.settings.uncertainty import FREQUENCY_MAP, STOCHASTIC_SEARCHES
 from ...contract.study import SETTINGS
 from ...gis.translation import tr
-from ..panel import Panel, Step
+from ..editors.forms import SettingsForm
+from ..state.pages import Page
 from ..state.session import Session
-from ..widgets.forms import SettingsForm
 from ..widgets.messages import tooltip
 from ..widgets.parts import column, scroll_to, text_label
+from .panel import Panel
 
 _PURPOSES = ("roughness", "field-test")
 _DETAILS = ("roughness_spread", "demand_spread", "spreads", "robust_objective", "samples")
@@ -20,7 +21,7 @@ _VOTING_SAMPLES = 100
 
 
 class UncertaintyPanel(Panel):
-    step = Step.PURPOSE
+    page = Page.PURPOSE
     order = 15
     purposes = _PURPOSES
     settings = ("uncertain", *_DETAILS)
@@ -55,7 +56,7 @@ class UncertaintyPanel(Panel):
 class RobustnessPanel(Panel):
     """What the samples say of the chosen layout."""
 
-    step = Step.RESULTS
+    page = Page.RESULTS
     order = 2
     purposes = _PURPOSES
 

@@ -10,18 +10,19 @@ from ...gis.overlays import sight_line_overlay
 from ...gis.site_marks import PINNED
 from ...gis.translation import tr, translatable
 from ..dialogs.compare import CompareDialog
-from ..panel import Panel, Step
+from ..editors.marking import mark
+from ..editors.picking import TOGGLE, MapToolButton, held_hint, source_of, tool_button
+from ..state.pages import Page
 from ..state.scores import figures_of, side_by_side
 from ..state.session import Session
 from ..widgets import messages
-from ..widgets.marking import mark
 from ..widgets.parts import Notice, load_form, scroll_to, symbol_icon
-from ..widgets.picking import TOGGLE, MapToolButton, held_hint, source_of, tool_button
 from ..widgets.tables import TableWidget
+from .panel import Panel
 
 
 class WhatIfPanel(Panel):
-    step = Step.RESULTS
+    page = Page.RESULTS
     order = 10
     title = translatable("What if…")
     collapsed = False

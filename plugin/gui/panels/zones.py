@@ -14,18 +14,19 @@ from ...gis.overlays import Marks, marks_overlay
 from ...gis.setup_overlays import zones_overlay
 from ...gis.symbols import marker, tint
 from ...gis.translation import tr
-from ..panel import Panel, Step
+from ..state.pages import Page
 from ..state.preview import Preview
 from ..state.session import Session
 from ..widgets.chart import ChartWidget
 from ..widgets.parts import Notice, column, narrow_combo, scroll_to, symbol_icon
 from ..widgets.tables import TableWidget
+from .panel import Panel
 
 
 class ZonePanel(Panel):
     """A subclass lays out `problem`, `found` and `warnings` among its own widgets."""
 
-    step = Step.NETWORK
+    page = Page.NETWORK
     rivals = "zones"
     zones_key = ""  # the preview's list of zones, and the role of their layer
     zones_title = ""

@@ -221,9 +221,7 @@ class Outcome(QObject):
             return False
         then, now = self.result.study, self._session.study()
         names = settings_of(then.command).keys() - {*PRESENTATION}
-        return then.command != now.command or any(
-            getattr(then, n) != getattr(now, n) for n in names
-        )
+        return then.command != now.command or any(then[n] != now[n] for n in names)
 
     def redraw(self) -> None:
         session, result = self._session, self.result

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from ...contract.display import Column, Table
+from ...contract.display import Column, MapView, Table
 from ...contract.result import Result
 from ...contract.units import Units
 from ...gis.translation import tr
@@ -45,3 +45,13 @@ def side_by_side(names: Sequence[str], layouts: Sequence[Figures], units: Units)
 
 def loggers_text(count: int) -> str:
     return tr("1 logger") if count == 1 else tr("{} loggers").format(count)
+
+
+def maps_of(score: Result) -> dict[str, MapView]:
+    """A scored layout's maps, by key."""
+    views = [*(view for layout in score.layouts for view in layout.maps), *score.maps]
+    return {view.key: view for view in views}
+
+
+def ids_of(view: MapView, result: Result) -> list[str]:
+    return result.node_ids if view.target == "nodes" else result.link_ids

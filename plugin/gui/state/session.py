@@ -22,12 +22,11 @@ from ...gis.network_map import NetworkMap, only_looking
 from ...gis.overlays import Marks, marks_overlay, view_overlay
 from ...gis.translation import tr
 from ...gis.worker.client import Worker
-from ..dialogs.install import ensure_worker
-from ..panel import Step
 from ..widgets import messages
 from .choices import Choices
 from .model_watch import ModelWatch
 from .outcome import Outcome
+from .pages import Page
 from .purposes import PURPOSES
 from .reading import Features, network_features
 from .setting_out import SettingOut
@@ -39,7 +38,7 @@ class Session(Choices):
     """`changed` follows any change of a setting, the purpose or the model."""
 
     progressed = pyqtSignal(float, str)
-    stepWanted = pyqtSignal(int)
+    pageWanted = pyqtSignal(int)
     closing = pyqtSignal()
 
     def __init__(
@@ -49,6 +48,7 @@ class Session(Choices):
         model: Path,
         drawing: Drawing,
         worker: Worker,
+        install: Callable[[Callable[[], None]], None],
         purpose: str = "demands",
         given: Mapping[str, Any] | None = None,
     ) -> None:
@@ -58,6 +58,7 @@ class Session(Choices):
         self.model = model
         self.drawing = drawing
         self.worker = worker
+        self._install = install  # asks to install the worker if need be, and goes on
         self.closed = False
         self.running = False  # the purpose's own command, and not another
         self.tools: list[QgsMapTool] = []
@@ -104,7 +105,7 @@ class Session(Choices):
     def hand_over(self, purpose: str, **settings: Any) -> None:
         """Turns to another purpose with these settings, and shows it ready to run."""
         self.set_many(settings, tr(PURPOSES[purpose].title), purpose)
-        self.stepWanted.emit(Step.PURPOSE)
+        self.pageWanted.emit(Page.PURPOSE)
 
     def study(self, command: str = "", **overrides: Any) -> Study:
         """The study as it stands, by default for the purpose's own command."""
@@ -120,13 +121,13 @@ class Session(Choices):
 
         def partial(result: Result) -> None:
             if not self.outcome.is_partial:
-                self.stepWanted.emit(Step.RESULTS)
+                self.pageWanted.emit(Page.RESULTS)
             self.outcome.take(result, purpose, partial=True)
 
         def done(result: Result) -> None:
             self.running = False
             self.outcome.take(result, purpose)
-            self.stepWanted.emit(Step.RESULTS)
+            self.pageWanted.emit(Page.RESULTS)
 
         def start() -> None:
             self.running = True
@@ -143,7 +144,7 @@ class Session(Choices):
         self.when_installed(lambda: self.watch.check(then))
 
     def when_installed(self, then: Callable[[], None]) -> None:
-        ensure_worker(self.iface.mainWindow(), lambda: None if self.closed else then())
+        self._install(lambda: None if self.closed else then())
 
     def _start(
         self,

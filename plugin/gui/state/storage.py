@@ -50,7 +50,7 @@ def store(session: Session, folder: Path) -> None:
     given = everything.relative_to(folder)
     state = {
         "purpose": session.purpose.key,
-        "given": {name: getattr(given, name) for name in session.given},
+        "given": {name: given[name] for name in session.given},
         "last_seen": dict(zip(given.input_paths(), everything.input_paths())),
         "model": relative.model,
         "result": None

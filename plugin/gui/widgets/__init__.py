@@ -1,1 +1,1 @@
-"""The parts that panels and dialogs are made of."""
+"""Plain parts, which know nothing of a study."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from qgis.gui import QgsFileWidget, QgsFilterLineEdit
 from qgis.PyQt.QtCore import QLocale
@@ -18,12 +18,10 @@ from ...gis.symbols import GREEN, PINK
 from ...gis.translation import tr
 from ..dialogs.layer_values import ask_layer_values
 from ..state.model_watch import target_of
+from ..state.session import Session
+from ..widgets.messages import tooltip
+from ..widgets.parts import narrow_combo, theme_icon
 from .marking import MarkEditor
-from .messages import tooltip
-from .parts import narrow_combo, theme_icon
-
-if TYPE_CHECKING:
-    from ..state.session import Session
 
 
 class Field(QWidget):

@@ -12,22 +12,22 @@ from qgis.gui import QgisInterface
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 from qgis.PyQt.QtWidgets import QMessageBox
 
-from ...contract.errors import LoggerPlanError
-from ...contract.example import EXAMPLE_CRS, example_model
-from ...gis.drawing import Drawing
-from ...gis.network_map import only_looking
-from ...gis.snapshots import crs_text
-from ...gis.translation import tr
-from ...gis.worker.client import Worker
-from ...gis.worker.packages import ready_python
-from ..dialogs.crs import CrsDialog
-from ..dialogs.install import ensure_worker
-from ..dialogs.opening import zoom_to
-from ..panel import Step
-from ..widgets import messages
-from .reading import Features, read_model
-from .session import Session
-from .storage import Stored, recall, store
+from ..contract.errors import LoggerPlanError
+from ..contract.example import EXAMPLE_CRS, example_model
+from ..gis.drawing import Drawing
+from ..gis.network_map import only_looking
+from ..gis.snapshots import crs_text
+from ..gis.translation import tr
+from ..gis.worker.client import Worker
+from ..gis.worker.packages import ready_python
+from .dialogs.crs import CrsDialog
+from .dialogs.install import ensure_worker
+from .dialogs.opening import zoom_to
+from .state.pages import Page
+from .state.reading import Features, read_model
+from .state.session import Session
+from .state.storage import Stored, recall, store
+from .widgets import messages
 
 _SCOPE, _FOLDERS = "LoggerPlan", "folders"
 
@@ -82,7 +82,10 @@ class Workspace(QObject):
             self._note_opening(worker, model)
             read_model(worker, model, read, ended, ended)
 
-        ensure_worker(self.iface.mainWindow(), start)
+        self._when_installed(start)
+
+    def _when_installed(self, then: Callable[[], None]) -> None:
+        ensure_worker(self.iface.mainWindow(), then)
 
     def _note_opening(self, worker: Worker, model: Path | None) -> None:
         if model is None:
@@ -103,7 +106,13 @@ class Workspace(QObject):
                 return
         key = uuid4().hex[:8]
         session = Session(
-            self.iface, key, model, drawing, worker, given={"crs": crs} if crs else {}
+            self.iface,
+            key,
+            model,
+            drawing,
+            worker,
+            self._when_installed,
+            given={"crs": crs} if crs else {},
         )
         session.watch.note_read()
         if not self._project.mapLayers():
@@ -212,7 +221,14 @@ class Workspace(QObject):
     def _resume(self, folder: Path, stored: Stored, worker: Worker, drawing: Drawing) -> None:
         self._unread.remove(folder)
         session = Session(
-            self.iface, folder.name, stored.model, drawing, worker, stored.purpose, stored.given
+            self.iface,
+            folder.name,
+            stored.model,
+            drawing,
+            worker,
+            self._when_installed,
+            stored.purpose,
+            stored.given,
         )
         session.proposed = stored.proposed
         session.draw()
@@ -220,13 +236,13 @@ class Workspace(QObject):
         session.outcome.restore(stored.shown, stored.view_key)
         session.map.erase_empty()
         if stored.shown.result is not None:
-            session.stepWanted.emit(Step.RESULTS)
+            session.pageWanted.emit(Page.RESULTS)
         for error in stored.trouble:
             session.tell(error.message, messages.WARNING, error.details)
         if not stored.model.is_file():
             text = tr("The model is not at {}. Locate it to run again.").format(stored.model)
             session.tell(text, messages.WARNING)
-            session.stepWanted.emit(Step.NETWORK)
+            session.pageWanted.emit(Page.NETWORK)
         elif ready_python():  # merely opening a project is no reason to ask for an install
             session.watch.read(stored.model, session.outcome.rescore)
 

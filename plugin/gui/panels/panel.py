@@ -2,24 +2,14 @@
 
 from __future__ import annotations
 
-from enum import IntEnum
 from pkgutil import iter_modules
-from typing import TYPE_CHECKING
 
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QWidget
 
-from . import panels
-
-if TYPE_CHECKING:
-    from .state.session import Session
-
-
-class Step(IntEnum):
-    NETWORK = 0
-    SITES = 1
-    PURPOSE = 2
-    RESULTS = 3
+from .. import panels
+from ..state.pages import Page
+from ..state.session import Session
 
 
 class Panel(QWidget):
@@ -27,7 +17,7 @@ class Panel(QWidget):
 
     statusChanged = pyqtSignal()  # for a change that is not the session's
 
-    step = Step.PURPOSE
+    page = Page.PURPOSE
     order = 50  # within its step, from the top
     title = ""  # marked `translatable`; with one, the panel sits in a box that folds
     collapsed = True
@@ -41,7 +31,7 @@ class Panel(QWidget):
 
     def wanted(self) -> bool:
         """Whether to show the panel now. A results panel goes by the result's own purpose."""
-        if self.step is not Step.RESULTS:
+        if self.page is not Page.RESULTS:
             return not self.purposes or self.session.purpose.key in self.purposes
         outcome = self.session.outcome
         return outcome.result is not None and outcome.purpose in (
@@ -67,4 +57,4 @@ def panel_classes() -> list[type[Panel]]:
         for module in iter_modules(panels.__path__)
     )
     found = [panel for module in modules for panel in getattr(module, "PANELS", ())]
-    return sorted(found, key=lambda panel: (panel.step, panel.order, panel.__name__))
+    return sorted(found, key=lambda panel: (panel.page, panel.order, panel.__name__))

@@ -3,17 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
 
 from qgis.PyQt.QtWidgets import QGridLayout, QLabel, QWidget
 
 from ...contract.study import SETTINGS
 from ...gis.translation import tr
+from ..state.session import Session
+from ..widgets.parts import text_label
 from .fields import Field, field_class
-from .parts import text_label
-
-if TYPE_CHECKING:
-    from ..state.session import Session
 
 
 class SettingsForm(QWidget):

@@ -2,59 +2,23 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtGui import QShowEvent
-from qgis.PyQt.QtWidgets import QGridLayout, QHBoxLayout, QLabel, QWidget
+from qgis.PyQt.QtWidgets import QHBoxLayout, QLabel, QWidget
 
 from ...contract.display import MapView
 from ...contract.result import Layout, Result
 from ...gis.drawing import JUNCTIONS
-from ...gis.legend import Entry, legend_of, legend_title
+from ...gis.legend import legend_of, legend_title
 from ...gis.map_tools import PickTool
-from ...gis.symbols import marker
 from ...gis.translation import tr
-from .chart import ChartWidget
-from .parts import Notes, Notice, column, empty, narrow_combo, symbol_icon, text_label
+from ..state.scores import ids_of, maps_of
+from ..state.session import Session
+from ..widgets.chart import ChartWidget
+from ..widgets.legend import Legend
+from ..widgets.parts import Notes, Notice, column, narrow_combo
+from ..widgets.tables import TablesView
 from .picking import MapToolButton, source_of
-from .tables import TablesView
-
-if TYPE_CHECKING:
-    from ..state.session import Session
-
-_SHORT_LABEL = 13  # three fit in a row
-_LEGEND_ENTRIES = 15
-
-
-class Legend(QWidget):
-    def __init__(self) -> None:
-        super().__init__()
-        self._grid = QGridLayout(self)
-        self._grid.setContentsMargins(0, 0, 0, 0)
-        self._grid.setHorizontalSpacing(3)
-        self._grid.setVerticalSpacing(0)
-        self.entries: list[Entry] = []
-
-    def show_entries(self, entries: list[Entry]) -> None:
-        if entries == self.entries:
-            return
-        self.entries = entries
-        sized = len({entry.size_mm for entry in entries}) > 1
-        columns = 3 if all(len(entry.label) <= _SHORT_LABEL for entry in entries) else 2
-        empty(self._grid)
-        self._grid.setColumnStretch(5, 0)
-        for number, entry in enumerate(entries[:_LEGEND_ENTRIES]):
-            swatch = QLabel()
-            symbol = marker(entry.shape, entry.colour, 2.2 + 0.2 * entry.size_mm if sized else 3.4)
-            swatch.setPixmap(symbol_icon(symbol).pixmap(18, 18))
-            row, place = divmod(number, columns)
-            self._grid.addWidget(swatch, row, 2 * place)
-            self._grid.addWidget(text_label(entry.label), row, 2 * place + 1)
-            self._grid.setColumnStretch(2 * place + 1, 1)
-        if len(entries) > _LEGEND_ENTRIES:
-            rest = tr("and {} more in the Layers panel").format(len(entries) - _LEGEND_ENTRIES)
-            self._grid.addWidget(text_label(rest), _LEGEND_ENTRIES, 0, 1, 2 * columns)
 
 
 class ResultView(QWidget):
@@ -208,13 +172,3 @@ class ResultView(QWidget):
     def showEvent(self, event: QShowEvent) -> None:
         if self._views and not event.spontaneous():
             self._draw_view()
-
-
-def maps_of(score: Result) -> dict[str, MapView]:
-    """A scored layout's maps, by key."""
-    views = [*(view for layout in score.layouts for view in layout.maps), *score.maps]
-    return {view.key: view for view in views}
-
-
-def ids_of(view: MapView, result: Result) -> list[str]:
-    return result.node_ids if view.target == "nodes" else result.link_ids

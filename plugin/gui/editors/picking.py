@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from qgis.core import QgsExpression, QgsFeatureRequest, QgsVectorLayer
 from qgis.gui import QgsExpressionBuilderDialog, QgsMapTool
 from qgis.PyQt.QtCore import Qt, QTimer, pyqtSignal
@@ -14,11 +12,9 @@ from ...gis.drawing import JUNCTIONS
 from ...gis.map_tools import ElementTool, PickTool, Source
 from ...gis.network_layers import PARTS
 from ...gis.translation import tr
-from . import messages
-from .parts import column, hint_label, theme_icon
-
-if TYPE_CHECKING:
-    from ..state.session import Session
+from ..state.session import Session
+from ..widgets import messages
+from ..widgets.parts import column, hint_label, theme_icon
 
 TOGGLE, ADD, REMOVE = "toggle", "add", "remove"
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from qgis.PyQt.QtWidgets import QHBoxLayout, QLabel, QToolButton, QWidget
 
@@ -14,11 +14,9 @@ from ...gis.overlays import Marks
 from ...gis.translation import tr
 from ..dialogs.layer import name_of
 from ..state.model_watch import target_of
-from .parts import column, symbol_icon, text_label, theme_icon
+from ..state.session import Session
+from ..widgets.parts import column, symbol_icon, text_label, theme_icon
 from .picking import REMOVE, TOGGLE, PickBar
-
-if TYPE_CHECKING:
-    from ..state.session import Session
 
 _NAMED = 3  # more marks than this are only counted
 

@@ -6,7 +6,6 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import count
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from qgis.PyQt.QtGui import QShowEvent
 from qgis.PyQt.QtWidgets import QHBoxLayout, QInputDialog, QLabel, QPushButton, QWidget
@@ -17,12 +16,10 @@ from ...gis.legend import category_legend
 from ...gis.symbols import marker
 from ...gis.translation import tr
 from ..dialogs.layer_values import ask_layer_values
+from ..state.session import Session
+from ..widgets.parts import column, narrow_combo, symbol_icon, text_label, theme_icon
 from .marking import clear_button
-from .parts import column, narrow_combo, symbol_icon, text_label, theme_icon
 from .picking import REMOVE, TOGGLE, PickBar
-
-if TYPE_CHECKING:
-    from ..state.session import Session
 
 
 class PaintEditor(QWidget):
