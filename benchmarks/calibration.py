@@ -10,9 +10,9 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 import loggerplan
+from loggerplan.plugin.core.layouts.front import Front
 from loggerplan.plugin.core.methods.design.baselines import baseline_layouts
 from loggerplan.plugin.core.methods.design.exchange import exchange
-from loggerplan.plugin.core.methods.design.front import Front
 from loggerplan.plugin.core.methods.design.genetic.moga import moga
 from loggerplan.plugin.core.methods.design.genetic.nsga2 import nsga2
 from loggerplan.plugin.core.methods.design.genetic.single import banovec, soga

@@ -38,26 +38,14 @@ def text_of_wntr(model: Any) -> tuple[str, str, list[str]]:
     return text, name, notes
 
 
-def to_wntr(network: Network) -> tuple[Any, dict[str, str]]:
-    """A new WaterNetworkModel, and the user's id for each of its names that is a stand-in."""
-    from wntr.network import WaterNetworkModel
-
+def text_for_wntr(network: Network) -> tuple[str, dict[str, str]]:
+    """The model as WNTR can read it, and the user's id for each name that is a stand-in."""
     document = document_of(network)
     aliases = aliases_for(document, ascii_only=True)
     document = document.copy(aliases)
     _suit_wntr(document)
     unread = tuple(set(SECTIONS) - {*HYDRAULIC_SECTIONS, "COORDINATES"})
-    with tempfile.TemporaryDirectory(prefix="loggerplan-") as folder, warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        path = Path(folder, "model.inp")
-        path.write_text(document.to_text(without=unread), "ascii")
-        try:
-            model = WaterNetworkModel(str(path))
-        except Exception as error:
-            cause = error.__cause__ or error
-            raise ModelError(f"WNTR cannot take {network.name}: {cause}") from error
-    model.name = network.name
-    return model, {alias: name for name, alias in aliases.items()}
+    return document.to_text(without=unread), {alias: name for name, alias in aliases.items()}
 
 
 def _suit_wntr(document: Document) -> None:

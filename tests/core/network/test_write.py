@@ -4,7 +4,7 @@ import pytest
 
 from loggerplan.plugin.core.network.document import Row
 from loggerplan.plugin.core.network.read import build_network, document_of, read_network
-from loggerplan.plugin.core.network.wntr_bridge import to_wntr
+from loggerplan.plugin.core.network.wntr_bridge import text_for_wntr
 from loggerplan.plugin.core.network.write import write_model
 
 LONG = "district.north.pressure_floor.junction_2"
@@ -46,8 +46,12 @@ def test_an_edit_keeps_a_schematic_where_it_was(village, read):
     assert edited.xy[:7].tolist() == [*network.xy[:6].tolist(), [1, 2]]
 
 
-def test_a_model_goes_to_wntr_and_back_unchanged(awkward, heads):
-    model, aliases = to_wntr(awkward)
+def test_a_model_goes_to_wntr_and_back_unchanged(awkward, heads, tmp_path):
+    from wntr.network import WaterNetworkModel
+
+    text, aliases = text_for_wntr(awkward)
+    (tmp_path / "plain.inp").write_text(text, "ascii")
+    model = WaterNetworkModel(str(tmp_path / "plain.inp"))
     assert [aliases.get(name, name) for name in model.junction_name_list] == awkward.node_ids[:6]
     before = model.to_dict()
     assert heads(read_network(model).text) == pytest.approx(heads(awkward.text), abs=1e-4)

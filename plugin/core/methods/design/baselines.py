@@ -10,8 +10,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ...layouts.front import beats, first_best
 from ...support.arrays import FloatArray, IndexArray
-from .front import beats, first_best
 
 _TINY = 1e-12
 

@@ -12,8 +12,8 @@ from ....contract.result import Layout
 from ....contract.study import Study
 from ...jobs.job import Job
 from ...layouts.count import by_knee
+from ...layouts.front import Space
 from ...support.limits import MAX_LOGGERS
-from .front import Space
 from .genetic.tuning import Tuning
 
 _ROUNDING = 1e-9

@@ -6,8 +6,8 @@ from ....contract.errors import InputError
 from ....contract.result import Result
 from ....contract.settings.uncertainty import STOCHASTIC_SEARCHES
 from ...jobs.job import Job
+from ...layouts.front import Front
 from .diagnosis import check_enough_loggers
-from .front import Front
 from .plan import Plan, make_plan
 from .report import design_layouts, design_result, own_layout
 from .searches import fill_front, relaxed_bounds, watching

@@ -9,9 +9,10 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...layouts.enumeration import enumerate_layouts, layout_count
+from ...layouts.front import TIE, Front, Watch, beats, first_best, unwatched
+from ...layouts.swaps import in_rounds, kicked, resized, with_each
 from ...support.arrays import FloatArray, IndexArray
-from .enumeration import enumerate_layouts, layout_count
-from .front import TIE, Front, Watch, beats, first_best, unwatched
 from .problem import MISSED, DesignProblem
 from .relaxation import relax
 
@@ -49,17 +50,11 @@ def exchange(
     def restart(count: int) -> None:
         bound = bounds[count]
         gap = 1 - front.merit[count] / bound if bound else 1.0
-        if restarts[count] < starts * gap / _WIDE_GAP:
+        if count not in search.proven and restarts[count] < starts * gap / _WIDE_GAP:
             restarts[count] += 1
             search.restart(count)
 
-    rounds = [begin, search.finish, *[restart] * (starts - 1), search.finish]
-    for turn, step in enumerate(rounds):
-        for done, count in enumerate(counts[::-1] if turn % 2 else counts):
-            if watch((turn + done / len(counts)) / len(rounds)):
-                return bounds
-            if count not in search.proven:
-                step(count)
+    in_rounds([begin, search.finish, *[restart] * (starts - 1), search.finish], counts, watch)
     return bounds
 
 
@@ -71,8 +66,8 @@ def quick_exchange(problem: DesignProblem, front: Front) -> None:
 class _Exchange:
     def __init__(self, problem: DesignProblem, front: Front, seed: int) -> None:
         self._problem, self._front, self._space = problem, front, front.space
-        self._random = np.random.default_rng(seed)
-        self._is_meter = np.arange(len(problem.rows)) >= front.space.loggers
+        self._rng = np.random.default_rng(seed)
+        self._is_meter = front.space.is_meter
         self._shortlist = np.full(len(problem.rows), len(problem.rows) <= _ALL_TRIED_UP_TO)
         self._settled: set[tuple[bool, bytes]] = set()
         self._lent: set[tuple[int, bytes]] = set()
@@ -102,32 +97,35 @@ class _Exchange:
 
     def restart(self, count: int) -> None:
         """From the best so far with a few instruments moved at random, then from its neighbours."""
-        layout = self._front.best[count].copy()
-        moved = min(len(layout), int(self._random.integers(2, 4 + len(layout) // 4)))
-        for slot in self._random.choice(len(layout), moved, replace=False):
-            if len(free := self._free(layout, self._is_meter[layout[slot]], everywhere=False)):
-                layout[slot] = self._random.choice(free)
-        self._descend(self._random.permutation(layout))
+        layout = self._front.best[count]
+        moved = min(len(layout), int(self._rng.integers(2, 4 + len(layout) // 4)))
+        slots = self._rng.choice(len(layout), moved, replace=False)
+        layout = kicked(self._space, layout, slots, self._rng, self._shortlist)
+        self._descend(self._rng.permutation(layout))
         self._borrow(count)
 
     def finish(self, count: int) -> None:
-        self._borrow(count)
-        self._descend(self._front.best[count], everywhere=True)
+        if count not in self.proven:
+            self._borrow(count)
+            self._descend(self._front.best[count], everywhere=True)
 
     def _resized(self, layout: IndexArray, count: int, everywhere: bool = False) -> IndexArray:
         """Drops the instruments that add least, and adds those that add most."""
-        wanted = {False: count, True: self._space.meters_with(count)}
-        for meter, number in wanted.items():
-            while len(slots := np.flatnonzero(self._is_meter[layout] == meter)) > number:
-                trials = np.array([np.delete(layout, slot) for slot in slots])
-                layout = trials[first_best(self._front.evaluate(trials))]
-        for meter, number in wanted.items():
-            while (self._is_meter[layout] == meter).sum() < number:
-                free = self._free(layout, meter, everywhere)
-                free = free if len(free) else self._free(layout, meter, everywhere=True)
-                free = self._promising(layout, free, outlook(self._problem, layout))
-                layout = self._with_best_of(layout, free)[0]
-        return layout
+
+        def additions(layout: IndexArray, meter: bool) -> IndexArray:
+            free = self._space.free(layout, meter, self._shortlist | everywhere)
+            free = free if len(free) else self._space.free(layout, meter)
+            return self._promising(layout, free, outlook(self._problem, layout))
+
+        too_many = bool(self._is_meter[layout].sum() > self._space.meters_with(count))
+        return resized(
+            self._space,
+            layout,
+            count,
+            additions,
+            lambda each, _: self._best(each)[0],
+            meters_first=too_many,
+        )
 
     def _borrow(self, count: int) -> None:
         for neighbour in (count - 1, count + 1):
@@ -145,19 +143,14 @@ class _Exchange:
                 return
             rest, site = layout[1:], layout[0]
             layout, unchanged = np.append(rest, site), unchanged + 1
-            free = self._free(layout, self._is_meter[site], everywhere)
+            free = self._space.free(layout, self._is_meter[site], self._shortlist | everywhere)
             # On the shortlist, a site that looks no better than the present one is not tried.
             if len(free := self._promising(rest, free, view, None if everywhere else site)):
-                trial, trial_merit = self._with_best_of(rest, free)
+                trial, trial_merit = self._best(with_each(rest, free))
                 if beats(trial_merit, merit):
                     layout, merit, unchanged = trial, trial_merit, 0
                     view = outlook(self._problem, layout)
         self._settled.add((everywhere, np.sort(layout).tobytes()))
-
-    def _free(self, layout: IndexArray, meter: bool, everywhere: bool) -> IndexArray:
-        free = (self._is_meter == meter) & (self._shortlist | everywhere)
-        free[layout] = False
-        return np.flatnonzero(free)
 
     def _promising(
         self, layout: IndexArray, free: IndexArray, view: Outlook, rival: int | None = None
@@ -174,8 +167,7 @@ class _Exchange:
             best = best[promise[best] > promise[-1] * (1 + TIE)][:_TRIED_ON_SHORTLIST]
         return np.sort(free[best])
 
-    def _with_best_of(self, layout: IndexArray, free: IndexArray) -> tuple[IndexArray, float]:
-        trials = np.column_stack([np.broadcast_to(layout, (len(free), len(layout))), free])
+    def _best(self, trials: IndexArray) -> tuple[IndexArray, float]:
         merits = self._front.evaluate(trials)
         best = first_best(merits)
         return trials[best], float(merits[best])

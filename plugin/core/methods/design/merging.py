@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
@@ -33,11 +34,10 @@ def merged(
 
     `jacobian` is [reading, class]. Merging two groups adds their columns.
     """
-    assert fine.kinds
     groups = []
     for number, column in enumerate(triangle(jacobian).T):
         pipes = np.flatnonzero(fine.group == number)
-        groups.append(_Group(pipes, frozenset([fine.kinds[pipes[0]]]), column))
+        groups.append(_Group(pipes, frozenset([cast(list[str], fine.kinds)[pipes[0]]]), column))
     while len(groups) > 1:
         sd = _standard_deviations(np.column_stack([group.column for group in groups]))
         if len(groups) <= most and sd.max() < _TOO_UNCERTAIN * sd.min():

@@ -12,16 +12,16 @@ from ....contract.errors import InputError, some_of
 from ....contract.result import Result
 from ....contract.units import PRESSURE_UNITS
 from ...jobs.job import Job
+from ...layouts.enumeration import check_enumerable
+from ...layouts.front import Space
 from ...parameters.pipe_groups import PipeGroups, first_groups
 from ...support.arrays import FloatArray, IndexArray
 from ...support.limits import require_memory
 from ...tables import read_ids, read_numbers
 from ...tables.table import search_table
 from .budget import logger_counts, meter_counts
-from .enumeration import check_enumerable
 from .experiment import Experiment, Jacobians, Load
 from .flow_tests import FlowTest, crews_name, planned_tests
-from .front import Space
 from .genetic.tuning import Tuning
 from .instruments import Instruments
 from .loads import normal_loads

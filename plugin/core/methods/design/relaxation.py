@@ -11,8 +11,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...layouts.front import Space
 from ...support.arrays import FloatArray, IndexArray
-from .front import Space
 from .problem import MISSED, DesignProblem
 
 _ROUNDS, _STEPS = 8, 20

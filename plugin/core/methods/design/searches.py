@@ -6,10 +6,10 @@ import time
 from collections.abc import Callable
 
 from ....contract.result import Result
+from ...layouts.enumeration import enumerate_layouts, layout_count
+from ...layouts.front import Front, Watch
 from ...support.monitor import Monitor
-from .enumeration import enumerate_layouts, layout_count
 from .exchange import exchange
-from .front import Front, Watch
 from .plan import Plan
 from .relaxation import relax
 

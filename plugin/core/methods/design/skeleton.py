@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import os
+import json
+import subprocess
+import sys
 import tempfile
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -20,16 +19,17 @@ from ....contract.study import Study
 from ...jobs.job import Job
 from ...network.model import LinkKind, Network
 from ...network.read import read_network
-from ...network.wntr_bridge import to_wntr
+from ...network.wntr_bridge import text_for_wntr
 from ...parameters.pipe_groups import PipeGroups
 from ...setup.prepare import Setup
 from ...support.arrays import FloatArray, IndexArray
 from ...support.cache import Cache
 from ...tables import read_ids, read_labels, read_numbers
+from . import trimming
 from .flow_tests import FlowTest
 
 _LINK_SETTINGS = ("existing_meters", "meter_candidates")
-_FLOW_EXPONENT = 1.852
+_RUN_FILE = "import runpy, sys; runpy.run_path(sys.argv[1], run_name='__main__')"
 
 
 class Skeleton:
@@ -171,34 +171,20 @@ def _to_keep(job: Job, tests: list[FlowTest]) -> tuple[list[str], list[str]]:
 def _skeletonised(
     network: Network, limit_m: float, junctions: list[str], pipes: list[str]
 ) -> tuple[Network, IndexArray]:
-    from wntr.morph import skeletonize
-
-    model, own_ids = to_wntr(network)
+    text, own_ids = text_for_wntr(network)
     aliases = {own: alias for alias, own in own_ids.items()}
-    emitters = [name for name, junction in model.junctions() if junction.emitter_coefficient]
-    # WNTR's equivalent pipes are those of the Hazen-Williams formula.
-    merge = network.headloss == "H-W"
-    roughness = {name: pipe.roughness for name, pipe in model.pipes()}
-    try:
-        with _in_a_scratch_folder(), warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            model, members = skeletonize(
-                model,
-                limit_m * (1 + 1e-6),
-                series_pipe_merge=merge,
-                parallel_pipe_merge=merge,
-                pipes_to_exclude=[aliases.get(pipe, pipe) for pipe in pipes],
-                junctions_to_exclude=[aliases.get(node, node) for node in junctions] + emitters,
-                return_map=True,
-                return_copy=False,
-            )
-    except Exception as error:
-        raise ModelError(f"WNTR cannot skeletonise {network.name}: {error}") from error
-    # An equivalent length in place of an equivalent roughness leaves each group its own roughness.
-    for name, pipe in model.pipes():
-        pipe.length *= (roughness[name] / pipe.roughness) ** _FLOW_EXPONENT
-        pipe.roughness = roughness[name]
-    small = _with_own_ids(read_network(model), network, own_ids)
+    kept = ([aliases.get(name, name) for name in names] for names in (junctions, pipes))
+    with tempfile.TemporaryDirectory(prefix="loggerplan-") as name:
+        folder = Path(name)
+        (folder / "model.inp").write_text(text, "ascii")
+        (folder / "request.json").write_text(json.dumps([limit_m, *kept]), "ascii")
+        command = [sys.executable, "-c", _RUN_FILE, trimming.__file__]
+        done = subprocess.run(command, cwd=folder, input=b"", capture_output=True, check=False)
+        if done.returncode:
+            cause = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+            raise ModelError(f"WNTR cannot skeletonise {network.name}: {cause}")
+        small = _with_own_ids(read_network(folder / "skeleton.inp"), network, own_ids)
+        members = json.loads((folder / "members.json").read_text("ascii"))
     stands_for = np.empty(len(network.node_ids), dtype=np.intp)
     for host, merged in members.items():
         for node in merged:
@@ -219,15 +205,3 @@ def _with_own_ids(small: Network, whole: Network, own_ids: dict[str, str]) -> Ne
         link_ids=link_ids,
         xy=whole.xy[[whole.node_index[node] for node in node_ids]],
     )
-
-
-@contextmanager
-def _in_a_scratch_folder() -> Iterator[None]:
-    """WNTR's skeletoniser writes EPANET's files into the working directory."""
-    with tempfile.TemporaryDirectory(prefix="loggerplan-") as folder:
-        here = Path.cwd()
-        os.chdir(folder)
-        try:
-            yield
-        finally:
-            os.chdir(here)

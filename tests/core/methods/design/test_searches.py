@@ -8,10 +8,10 @@ import pytest
 
 import loggerplan
 from loggerplan.plugin.contract.errors import LimitError
+from loggerplan.plugin.core.layouts.enumeration import enumerate_layouts
+from loggerplan.plugin.core.layouts.front import Front, Space
 from loggerplan.plugin.core.methods.design import searches
-from loggerplan.plugin.core.methods.design.enumeration import enumerate_layouts
 from loggerplan.plugin.core.methods.design.exchange import exchange, gains
-from loggerplan.plugin.core.methods.design.front import Front, Space
 from loggerplan.plugin.core.methods.design.problem import DesignProblem
 from loggerplan.plugin.core.methods.design.relaxation import relax
 from loggerplan.plugin.core.run.session import Session

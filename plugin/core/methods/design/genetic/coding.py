@@ -10,8 +10,8 @@ import numpy as np
 from pymoo.core.mutation import Mutation
 from pymoo.core.sampling import Sampling
 
+from ....layouts.front import Space
 from ....support.arrays import IndexArray
-from ..front import Space
 
 _BINARY_UP_TO = 24
 

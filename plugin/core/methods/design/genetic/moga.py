@@ -9,10 +9,11 @@ from pymoo.core.selection import Selection
 from pymoo.core.survival import Survival
 from pymoo.operators.crossover.ux import UniformCrossover
 
+from ....layouts.evolution import evolve
+from ....layouts.front import Front, Watch, unwatched
 from ....support.arrays import FloatArray, IndexArray
-from ..front import Front, Watch, unwatched
 from .coding import Coding, RandomGene
-from .evolution import TwoObjectives, assemble, evolve
+from .parts import TwoObjectives, assemble
 from .tuning import Tuning
 
 # The paper's settings for its small case, and for its real one.
@@ -33,7 +34,8 @@ def moga(front: Front, tuning: Tuning, watch: Watch = unwatched) -> None:
         survival=_NextGeneration(filter_infeasible=False),
     )
     front.fill_at_random(np.random.default_rng(tuning.seed))
-    evolve(algorithm, TwoObjectives(coding, front.evaluate), tuning.generations, tuning.seed, watch)
+    problem = TwoObjectives(coding, front.evaluate)
+    evolve([(algorithm, problem)], tuning.generations, tuning.seed, watch)
 
 
 def pareto_rank(objectives: FloatArray, violation: FloatArray) -> IndexArray:
@@ -51,15 +53,15 @@ def shared_fitness(rank: IndexArray, distance: FloatArray, niche_radius: float) 
     return 1 / rank / np.maximum(1 - distance / niche_radius, 0).sum(axis=1)
 
 
-def universal_sample(fitness: FloatArray, count: int, random: np.random.Generator) -> IndexArray:
+def universal_sample(fitness: FloatArray, count: int, rng: np.random.Generator) -> IndexArray:
     """Stochastic universal sampling: one spin of a wheel that has `count` even pointers."""
     edges = np.cumsum(fitness)
-    return np.searchsorted(edges, (random.random() + np.arange(count)) / count * edges[-1])
+    return np.searchsorted(edges, (rng.random() + np.arange(count)) / count * edges[-1])
 
 
-def mates(distance: FloatArray, radius: float, random: np.random.Generator) -> IndexArray:
+def mates(distance: FloatArray, radius: float, rng: np.random.Generator) -> IndexArray:
     """For each row of [parent, suitor], any suitor within the radius, or else the nearest."""
-    return np.where(distance < radius, -random.random(distance.shape), distance).argmin(axis=1)
+    return np.where(distance < radius, -rng.random(distance.shape), distance).argmin(axis=1)
 
 
 def _objectives(population: Any) -> tuple[FloatArray, FloatArray]:

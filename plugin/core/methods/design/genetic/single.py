@@ -15,10 +15,11 @@ from pymoo.core.selection import Selection
 from pymoo.core.survival import Survival
 from pymoo.operators.crossover.pntx import PointCrossover
 
+from ....layouts.evolution import evolve
+from ....layouts.front import Front, Space, Watch, unwatched
 from ....support.arrays import FloatArray, IndexArray
-from ..front import Front, Space, Watch, unwatched
 from .coding import Coding, RandomGene
-from .evolution import assemble, evolve_together, outside
+from .parts import assemble, outside
 from .tuning import Tuning
 
 
@@ -44,7 +45,7 @@ def soga(front: Front, tuning: Tuning, watch: Watch = unwatched) -> None:
     if len(front.space.counts) > 1:
         coding = Coding.named(tuning.coding, front.space)
         runs.append((build(coding), _OneObjective(coding, front, tuning)))
-    evolve_together(runs, tuning.generations, tuning.seed, watch)
+    evolve(runs, tuning.generations, tuning.seed, watch)
 
 
 def banovec(front: Front, tuning: Tuning, watch: Watch = unwatched) -> None:
@@ -58,7 +59,7 @@ def banovec(front: Front, tuning: Tuning, watch: Watch = unwatched) -> None:
     def build(coding: Coding) -> Any:
         return _algorithm(coding, tuning, _Roulette(), cuts=2 if steady else 1, steady=steady)
 
-    evolve_together(_run_per_count(front, tuning, build), tuning.generations, tuning.seed, watch)
+    evolve(_run_per_count(front, tuning, build), tuning.generations, tuning.seed, watch)
 
 
 def _run_per_count(

@@ -5,11 +5,11 @@ from __future__ import annotations
 import numpy as np
 
 from .....contract.result import Result
+from ....layouts.front import Front
 from ....support.arrays import IndexArray
 from ....support.monitor import Monitor
 from ....support.parallel import Runner
 from ..exchange import exchange
-from ..front import Front
 from ..plan import Plan, links_of
 from ..searches import watching
 from .clock import numbered, with_time_left

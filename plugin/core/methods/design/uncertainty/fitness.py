@@ -6,8 +6,8 @@ from concurrent.futures import Executor
 
 import numpy as np
 
+from ....layouts.front import Objective
 from ....support.arrays import BoolArray, FloatArray, IndexArray
-from ..front import Objective
 from .ensemble import Ensemble
 
 LOW_SHARE = 0.05

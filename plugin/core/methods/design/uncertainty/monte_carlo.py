@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ....layouts.front import Front, Space, Watch, unwatched
 from ....support.arrays import FloatArray, IndexArray
 from ....support.parallel import Runner
 from ..exchange import quick_exchange
-from ..front import Front, Space, Watch, unwatched
 from .ensemble import Ensemble
 
 

@@ -11,10 +11,11 @@ from pymoo.operators.crossover.pntx import SinglePointCrossover
 from pymoo.operators.crossover.ux import UniformCrossover
 from pymoo.util.nds.non_dominated_sorting import NonDominatedSorting
 
+from ....layouts.evolution import evolve
+from ....layouts.front import Front, Watch, unwatched
 from ....support.arrays import FloatArray, IndexArray
-from ..front import Front, Watch, unwatched
 from ..genetic.coding import Coding, RandomGene
-from ..genetic.evolution import TwoObjectives, assemble, evolve
+from ..genetic.parts import TwoObjectives, assemble
 from ..genetic.tuning import Tuning
 from ..problem import DesignProblem
 from .fitness import Cached
@@ -50,7 +51,7 @@ def full_nsga2(
 ) -> Tally:
     tuning, coding, algorithm = _papers_algorithm(nominal, front, tuning)
     cache = Cached(front.evaluate)
-    evolve(algorithm, TwoObjectives(coding, cache), tuning.generations, tuning.seed, watch)
+    evolve([(algorithm, TwoObjectives(coding, cache))], tuning.generations, tuning.seed, watch)
     front.fill_at_random(np.random.default_rng(tuning.seed))
     return Tally(len(cache.merit) + cache.hits, cache.hits)
 
@@ -70,10 +71,8 @@ def moga_ann(
         best_fronts = min(max(tuning.population // len(front.space.counts), 1), _PAPERS_FRONTS)
     fitness = _AdaptiveFitness(front, coding, surrogate, adaptation)
     problem = TwoObjectives(coding, fitness.estimate)
-    algorithm.setup(problem, termination=("n_gen", tuning.generations), seed=tuning.seed)
-    for generation in range(tuning.generations):
-        if (offspring := algorithm.ask()) is None:
-            break
+
+    def step(algorithm: Any, offspring: Any, generation: int) -> None:
         if generation >= adaptation.training_generations:
             fitness.train_if_due()
         algorithm.evaluator.eval(problem, offspring, algorithm=algorithm)
@@ -81,8 +80,8 @@ def moga_ann(
             fitness.correct_best_fronts(offspring, algorithm.pop, best_fronts)
         algorithm.tell(offspring)
         fitness.correct(algorithm.pop)
-        if watch((generation + 1) / tuning.generations):
-            break
+
+    evolve([(algorithm, problem)], tuning.generations, tuning.seed, watch, step)
     front.fill_at_random(np.random.default_rng(tuning.seed))
     return fitness.tally()
 

@@ -11,10 +11,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from ....layouts.front import Front, Watch, unwatched
+from ....layouts.swaps import in_rounds, kicked, resized
 from ....support.arrays import FloatArray, IndexArray
 from ....support.parallel import Runner
 from ..exchange import gains, outlook
-from ..front import Front, Watch, unwatched
 from .fitness import FullModel, key_of, robust_merit
 
 _SCREENED_SAMPLES = 4
@@ -43,18 +44,14 @@ def race_swaps(
     rounds = [search.improve, search.borrow]
     if search.thorough:
         rounds += [search.restart] * _RESTARTS + [search.borrow]
-    for turn, step in enumerate(rounds):
-        for done, count in enumerate(counts[::-1] if turn % 2 else counts):
-            if watch((turn + done / len(counts)) / len(rounds)):
-                return
-            step(count)
+    in_rounds(rounds, counts, watch)
 
 
 class _Race:
     def __init__(self, model: FullModel, front: Front, seed: int) -> None:
         self._model, self._front, self._space = model, front, front.space
-        self._random = np.random.default_rng(seed)
-        self._is_meter = np.arange(self._space.loggers + self._space.meters) >= self._space.loggers
+        self._rng = np.random.default_rng(seed)
+        self._is_meter = front.space.is_meter
         self._by_sample: dict[bytes, FloatArray] = {}
         self._settled: set[bytes] = set()
         self._resized: set[tuple[bytes, int]] = set()
@@ -79,11 +76,9 @@ class _Race:
         self.improve(count)
 
     def restart(self, count: int) -> None:
-        layout = self._front.best[count].copy()
-        for slot in self._random.permutation(len(layout))[: self._random.integers(2, 5)]:
-            if len(free := self._free(layout, self._is_meter[layout[slot]])):
-                layout[slot] = self._random.choice(free)
-        self._descend(layout)
+        layout = self._front.best[count]
+        slots = self._rng.permutation(len(layout))[: self._rng.integers(2, 5)]
+        self._descend(kicked(self._space, layout, slots, self._rng))
 
     def _merits(self, layout: IndexArray) -> FloatArray:
         if (key := key_of(layout)) not in self._by_sample:
@@ -97,21 +92,16 @@ class _Race:
         if (key := (key_of(layout), count)) in self._resized:
             return
         self._resized.add(key)
-        for meter, wanted in ((True, self._space.meters_with(count)), (False, count)):
-            while (has := (self._is_meter[layout] == meter).sum()) != wanted:
-                if has > wanted:
-                    slots = np.flatnonzero(self._is_meter[layout] == meter)
-                    trials = np.array([np.delete(layout, slot) for slot in slots])
-                else:
-                    trials = self._additions(layout, meter)
-                # The count of loggers changes last, and by one, so the rival is then a fair one.
-                trials = self._raced(trials, rival, eliminate=not (meter or self.thorough))
-                if not len(trials):
-                    return
-                layout = trials[0]
-        self.merit(layout)
-        if self.thorough:
-            self._descend(layout)
+
+        def choose(trials: IndexArray, meter: bool) -> IndexArray | None:
+            # The count of loggers changes last, and by one, so the rival is then a fair one.
+            return next(iter(self._raced(trials, rival, not (meter or self.thorough))), None)
+
+        found = resized(self._space, layout, count, self._additions, choose, meters_first=True)
+        if found is not None:
+            self.merit(found)
+            if self.thorough:
+                self._descend(found)
 
     def _descend(self, layout: IndexArray) -> None:
         merit = self.merit(layout)
@@ -126,11 +116,6 @@ class _Race:
                 combined = np.where(changed, trial, layout)
                 if (found := self.merit(combined)) > merit + _LEAST_GAIN * abs(merit):
                     layout, merit = combined, found
-
-    def _free(self, layout: IndexArray, meter: bool) -> IndexArray:
-        free = self._is_meter == meter
-        free[layout] = False
-        return np.flatnonzero(free)
 
     def _swaps(self, layout: IndexArray) -> IndexArray:
         """[trial, slot] layouts that differ in one slot, the most promising first."""
@@ -148,11 +133,11 @@ class _Race:
         return trials
 
     def _additions(self, layout: IndexArray, meter: bool) -> IndexArray:
-        free = self._free(layout, meter)
+        free = self._space.free(layout, meter)
         if not self.thorough:
             rated = self._screen(layout, [layout])[:, 0, free].mean(axis=0)
             free = free[np.argsort(-rated, kind="stable")[: _HEATS[0][0] // 2]]
-        return np.column_stack([np.tile(layout, (len(free), 1)), free])
+        return free
 
     def _screen(self, layout: IndexArray, rests: list[IndexArray]) -> FloatArray:
         """[sample, rest, site] what each site would add to each of some parts of the layout."""
@@ -172,9 +157,9 @@ class _Race:
         """The samples, with those first that bear most on the objective."""
         known = self._by_sample.get(key_of(layout))
         if self._model.objective == "mean" or known is None:
-            return self._random.permutation(len(self._model.ensemble))
+            return self._rng.permutation(len(self._model.ensemble))
         order = np.argsort(known, kind="stable")
-        self._random.shuffle(order[: len(order) // 10])
+        self._rng.shuffle(order[: len(order) // 10])
         return order
 
     def _raced(self, trials: IndexArray, rival: IndexArray, eliminate: bool = True) -> IndexArray:

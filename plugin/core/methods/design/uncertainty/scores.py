@@ -96,11 +96,11 @@ def gain(ours: Score, other: Score, objective: str) -> Gain:
     """In the mean, or in the 5th percentile with a paired bootstrap."""
     if objective == "mean":
         return Gain(ours.mean - other.mean, mean_interval(ours.accuracy - other.accuracy))
-    count, random = len(ours.accuracy), np.random.default_rng(0)
+    count, rng = len(ours.accuracy), np.random.default_rng(0)
     pair = np.array([ours.accuracy, other.accuracy])
     lows = np.array(
         [
-            np.quantile(pair[:, random.integers(count, size=count)], LOW_SHARE, axis=1)
+            np.quantile(pair[:, rng.integers(count, size=count)], LOW_SHARE, axis=1)
             for _ in range(_RESAMPLES)
         ]
     )

@@ -7,9 +7,9 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
+from ....layouts.enumeration import check_enumerable, enumerate_layouts, layout_count
+from ....layouts.front import Front, Watch, unwatched
 from ....support.arrays import IndexArray
-from ..enumeration import check_enumerable, enumerate_layouts, layout_count
-from ..front import Front, Watch, unwatched
 from ..plan import Plan
 from ..searches import fill_front
 from .ensemble import Ensemble

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from pymoo.core.population import Population
 
-from loggerplan.plugin.core.methods.design.front import Front, Space
+from loggerplan.plugin.core.layouts.front import Front, Space
 from loggerplan.plugin.core.methods.design.genetic import moga, nsga2, single
 from loggerplan.plugin.core.methods.design.genetic.coding import Coding
-from loggerplan.plugin.core.methods.design.genetic.evolution import SameLayout
+from loggerplan.plugin.core.methods.design.genetic.parts import SameLayout
 from loggerplan.plugin.core.methods.design.genetic.tuning import Tuning
 
 SEARCHES = [moga.moga, nsga2.nsga2, single.soga, single.banovec]

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import loggerplan
-from loggerplan.plugin.core.methods.design.enumeration import enumerate_layouts
+from loggerplan.plugin.core.layouts.enumeration import enumerate_layouts
+from loggerplan.plugin.core.layouts.front import Front
 from loggerplan.plugin.core.methods.design.exchange import exchange
-from loggerplan.plugin.core.methods.design.front import Front
 from loggerplan.plugin.core.methods.design.genetic.tuning import Tuning
 from loggerplan.plugin.core.methods.design.uncertainty.ensemble import Ensemble
 from loggerplan.plugin.core.methods.design.uncertainty.fitness import FullModel

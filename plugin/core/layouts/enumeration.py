@@ -8,7 +8,7 @@ from math import comb, log10
 
 import numpy as np
 
-from ....contract.errors import LimitError
+from ...contract.errors import LimitError
 from .front import Front, Space, Watch, unwatched
 
 MAX_LAYOUTS = 20_000_000

@@ -1,4 +1,4 @@
-"""Runs a pymoo algorithm on layouts."""
+"""What the GAs are assembled from."""
 
 from __future__ import annotations
 
@@ -6,16 +6,12 @@ from typing import Any
 
 import numpy as np
 from pymoo.algorithms.base.genetic import GeneticAlgorithm
-from pymoo.config import Config
 from pymoo.core.duplicate import DuplicateElimination
 from pymoo.core.problem import Problem
 
+from ....layouts.front import Objective
 from ....support.arrays import FloatArray, IndexArray
-from ..front import Objective, Watch
 from .coding import Coding, EveryCount
-
-# Without its compiled parts pymoo would say so on standard output, which carries our JSON.
-Config.warnings["not_compiled"] = False
 
 
 class TwoObjectives(Problem):
@@ -55,32 +51,6 @@ class SameLayout(DuplicateElimination):
         genes = np.array([each.X for each in population], dtype=np.intp)
         genes[:, : self._unordered].sort(axis=1)
         return [row.tobytes() for row in genes]
-
-
-def evolve(algorithm: Any, problem: Problem, generations: int, seed: int, watch: Watch) -> bool:
-    """Whether it ran to the end. The problem's objective keeps what was found."""
-    return evolve_together([(algorithm, problem)], generations, seed, watch)
-
-
-def evolve_together(
-    runs: list[tuple[Any, Problem]], generations: int, seed: int, watch: Watch
-) -> bool:
-    """Advances independent runs in step, so that a stop leaves them all equally far on.
-
-    We count the generations, of which the first is the random one. pymoo's own loop would end at
-    the first that happens to bring no new layout.
-    """
-    for number, (algorithm, problem) in enumerate(runs):
-        algorithm.setup(problem, termination=("n_gen", generations), seed=seed + number)
-    for generation in range(generations):
-        for algorithm, problem in runs:
-            # There are no offspring when a tiny space has no new layout left.
-            if (offspring := algorithm.ask()) is not None:
-                algorithm.evaluator.eval(problem, offspring, algorithm=algorithm)
-                algorithm.tell(offspring)
-        if watch((generation + 1) / generations):
-            return False
-    return True
 
 
 def assemble(coding: Coding, population: int, kind: type = GeneticAlgorithm, **parts: Any) -> Any:

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
-from ...support.arrays import FloatArray, IndexArray
+from ..support.arrays import BoolArray, FloatArray, IndexArray
 
 # The merit of each row of [layout, slot] distinct sites, with -1 in an empty slot. Higher is
 # better, and a merit above 0 is an accuracy.
@@ -34,12 +35,23 @@ class Space:
     def meters_with(self, count: int) -> int:
         return self.meter_counts.get(count, 0)
 
+    @cached_property
+    def is_meter(self) -> BoolArray:
+        """[site]"""
+        return np.arange(self.loggers + self.meters) >= self.loggers
+
+    def free(self, layout: IndexArray, meter: bool, among: BoolArray | bool = True) -> IndexArray:
+        """The sites of one kind that the layout leaves empty."""
+        free = (self.is_meter == meter) & among
+        free[layout] = False
+        return np.flatnonzero(free)
+
     def only(self, count: int) -> Space:
         return Space(self.loggers, range(count, count + 1), self.meters, self.meter_counts)
 
-    def random_layout(self, count: int, random: np.random.Generator) -> IndexArray:
-        meters = random.choice(self.meters, self.meters_with(count), replace=False)
-        return np.append(random.choice(self.loggers, count, replace=False), self.loggers + meters)
+    def random_layout(self, count: int, rng: np.random.Generator) -> IndexArray:
+        meters = rng.choice(self.meters, self.meters_with(count), replace=False)
+        return np.append(rng.choice(self.loggers, count, replace=False), self.loggers + meters)
 
 
 class Front:
@@ -67,11 +79,11 @@ class Front:
         if count not in self.best or beats(merit, self.merit[count]):
             self.best[count], self.merit[count] = np.sort(layout[layout >= 0]), merit
 
-    def fill_at_random(self, random: np.random.Generator) -> None:
+    def fill_at_random(self, rng: np.random.Generator) -> None:
         """Gives every count a layout, so that a search can be stopped at any time."""
         for count in self.space.counts:
             if count not in self.best:
-                self.evaluate(self.space.random_layout(count, random)[None])
+                self.evaluate(self.space.random_layout(count, rng)[None])
 
 
 def beats(merit: float, other: float) -> bool:
