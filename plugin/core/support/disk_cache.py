@@ -19,6 +19,8 @@ from zipfile import BadZipFile
 import numpy as np
 from platformdirs import user_cache_path
 
+from ...contract.language import language
+
 T = TypeVar("T")
 _DISK_BYTES = 2**30
 _WORTH_KEEPING_S = 0.1
@@ -39,7 +41,7 @@ class DiskCache:
         self._folder, self._limit, self._worth_s = folder, limit_bytes, worth_s
 
     def get(self, name: str, compute: Callable[[], T]) -> T:
-        path = self._folder / f"{_code_version()}-{name}{_SUFFIX}"
+        path = self._folder / f"{_code_version()}-{language()}-{name}{_SUFFIX}"
         # The archive's checksums show a write that was cut short.
         with suppress(OSError, EOFError, BadZipFile, LookupError, ValueError):
             with path.open("rb") as file:
