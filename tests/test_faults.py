@@ -123,6 +123,23 @@ def test_running_out_of_memory(start):
     assert "memory" in last_words(run)
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces ulimit -v")
+@pytest.mark.parametrize("megabytes", [150, 400, 950, 1500])
+def test_under_a_cap_on_memory_it_runs_or_refuses_at_once(start, megabytes):
+    cap = lambda: resource.setrlimit(resource.RLIMIT_AS, (megabytes * 2**20,) * 2)  # noqa: E731
+    command = ["place", "example", "--loggers=3", "--working-points=4", "--workers=8", "--json"]
+    run = start(*COMMAND, *command, preexec_fn=cap)
+    if megabytes < 900:
+        assert "ulimit" in last_words(run)
+    else:
+        assert len(json.loads(run.communicate(timeout=60)[0])["layouts"]) == 3
+
+
+def test_two_outputs_on_one_path_are_refused(start):
+    run = start(*COMMAND, *QUICK, "--out", "s.json", "--save-study", "./s.json")
+    assert "Two outputs" in last_words(run)
+
+
 @pytest.mark.parametrize("kind", [Study, Result])
 @pytest.mark.parametrize(("damage", "problem"), [("cut", "damaged"), ("newer", "newer LoggerPlan")])
 def test_a_damaged_or_newer_file_is_named(tmp_path, kind, damage, problem):

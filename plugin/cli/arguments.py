@@ -10,6 +10,7 @@ from ... import __version__
 from ..contract.commands import COMMANDS
 from ..contract.errors import InputError
 from ..contract.example import EXAMPLE_CRS, example_model
+from ..contract.language import languages
 from ..contract.settings.declare import PATH_KINDS, Kind, Setting, flag_of
 from ..contract.study import SETTINGS, Study, settings_of
 
@@ -77,6 +78,7 @@ def _add_verb(verbs: Any, name: str, summary: str) -> argparse.ArgumentParser:
     verb = verbs.add_parser(name, help=summary, description=summary, allow_abbrev=False)
     verb.add_argument("--json", action="store_true", help="print one JSON object, in m and L/s")
     verb.add_argument("--workers", metavar="N", type=int, help="cores to use; default all")
+    verb.add_argument("--language", choices=languages(), help="of messages and reports")
     return verb
 
 

@@ -15,7 +15,9 @@ from pathlib import Path
 from ..contract.errors import InputError, LoggerPlanError, ModelError
 from ..contract.example import copy_example
 from ..contract.files import check_writable, refuse_overwriting
+from ..contract.language import LANGUAGE_VARIABLE
 from ..contract.result import Result
+from ..core.support.limits import lack_of_memory_explained, require_room_to_start
 from .arguments import EXAMPLE, parse_arguments, study_from
 from .interruption import interruptible
 from .progress import progress_bar
@@ -26,11 +28,15 @@ _BY_SIGNAL = 128
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    # We use one BLAS thread in each task. The others would only take memory as BLAS loads.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
     try:
         arguments = parse_arguments(sys.argv[1:] if argv is None else argv)
+        if getattr(arguments, "language", None):
+            os.environ[LANGUAGE_VARIABLE] = arguments.language
         if arguments.command == "serve":
             from .worker import serve
 
@@ -53,15 +59,17 @@ def main(argv: Sequence[str] | None = None) -> int:
     return 0
 
 
+@lack_of_memory_explained()
 def _run(arguments: argparse.Namespace, end_if_interrupted: Callable[[], None]) -> Result:
     study = study_from(arguments)
     if arguments.workers is not None and arguments.workers < 1:
         raise InputError("--workers must be at least 1.")
     saved = getattr(arguments, "save_study", None)
     inputs = [*study.input_paths(), getattr(arguments, "study", None)]
-    refuse_overwriting([study.output.out, saved], inputs)
+    refuse_overwriting([*study.output_paths(), saved], inputs)
     if saved:
         check_writable(Path(saved))
+    require_room_to_start()
     # Standard output is for the result alone, whatever a library may print.
     with progress_bar(sys.stderr) as show, redirect_stdout(sys.stderr):
         from ..core.run.session import Session

@@ -28,6 +28,7 @@ from typing import TYPE_CHECKING, Any, NoReturn
 from ..contract.errors import InputError, LoggerPlanError, WorkerError
 from ..contract.result import Result
 from ..contract.study import Study
+from ..core.support.limits import require_room_to_start
 
 if TYPE_CHECKING:
     from ..core.run.session import Session
@@ -89,15 +90,17 @@ class Worker:
         raise InputError(f"The worker cannot understand this request: {request!r:.200}")
 
     def _listen(self) -> None:
-        for line in self._input:
-            request = _decode(line)
-            if request.get("op") == "stop":
-                for stop in self._unanswered[:1]:
-                    stop.set()
-            elif line.strip():
-                self._unanswered.append(stop := threading.Event())
-                self._requests.put((request, stop))
-        _leave()
+        try:
+            for line in self._input:
+                request = _decode(line)
+                if request.get("op") == "stop":
+                    for stop in self._unanswered[:1]:
+                        stop.set()
+                elif line.strip():
+                    self._unanswered.append(stop := threading.Event())
+                    self._requests.put((request, stop))
+        finally:
+            _leave()
 
     def _beat(self) -> None:
         while True:
@@ -123,6 +126,7 @@ class Worker:
 
 
 def serve() -> NoReturn:
+    require_room_to_start()
     Worker().serve()
 
 
@@ -131,8 +135,10 @@ def _encode(message: dict[str, Any]) -> bytes:
 
 
 def _decode(line: bytes) -> dict[str, Any]:
-    with suppress(ValueError):
-        if isinstance(request := json.loads(line), dict):
+    with suppress(ValueError, RecursionError):
+        request = json.loads(line)
+        # The id is sent back, so it must be something that can always be written.
+        if isinstance(request, dict) and not isinstance(request.get("id"), (list, dict)):
             return request
     return {"text": line.decode(errors="replace")}
 

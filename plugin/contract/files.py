@@ -7,17 +7,19 @@ import json
 import os
 import re
 import shutil
+import sqlite3
 import time
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any, Union
 
 from .errors import InputError, OutputError
+from .language import tr
 
 AnyPath = Union[str, "os.PathLike[str]"]
 _STAGE_PREFIX = ".loggerplan-"
-_ABANDONED_AFTER_S = 24 * 3600
+_ABANDONED_AFTER_S = 24 * 3600  # on a drive that has no locks
 # Parts of an older file that would describe the new one wrongly, such as its spatial index.
 _SIDECARS = {".shp": (".shx", ".dbf", ".prj", ".cpg", ".qpj", ".qix", ".sbn", ".sbx", ".shp.xml")}
 _REMEDIES = {
@@ -51,13 +53,23 @@ def check_writable(target: Path) -> None:
 
 
 def refuse_overwriting(outputs: Iterable[AnyPath | None], inputs: Iterable[AnyPath | None]) -> None:
-    """No output may be an input, under whatever name, link or case."""
+    """No output may be an input or another output, under whatever name, link or case."""
     # QGIS names one layer of a file as 'path|layername=hydrants'.
     names = [os.fspath(source) for source in inputs if source]
-    sources = {_identity(name) for each in names for name in (each, each.partition("|")[0])}
+    paths = {Path(name) for each in names for name in (each, each.partition("|")[0])}
+    sources = {_identity(path) for path in paths}
+    for path in paths:
+        with suppress(OSError):
+            sources |= set(map(_identity, path.iterdir()))  # a folder of readings
+    written = set()
     for output in filter(None, outputs):
-        if _identity(output) in sources:
-            raise InputError(f"{output} is one of this study's inputs. Choose another name.")
+        if (identity := _identity(output)) in sources:
+            problem = tr("{path} is one of this study's inputs. Choose another name.")
+            raise InputError(problem.format(path=output))
+        if identity in written:
+            problem = tr("Two outputs would both be written to {path}. Give each its own name.")
+            raise InputError(problem.format(path=output))
+        written.add(identity)
 
 
 def _identity(path: AnyPath) -> object:
@@ -72,13 +84,14 @@ def cannot_write(target: Path, error: OSError) -> OutputError:
     return OutputError(f"Cannot write {target}: {cause}.", str(error))
 
 
-def recover(folder: Path, process_id: int) -> None:
-    """Clears up after a writer that was killed, finishing a replacement that it had begun."""
-    for stage in folder.glob(f"{_STAGE_PREFIX}{process_id}-*"):
+def recover(folder: Path) -> None:
+    """Clears up after writers that were killed, finishing a replacement that one had begun."""
+    for stage in folder.glob(f"{_STAGE_PREFIX}*-*"):
         with suppress(OSError):
-            if _swapping(stage):
-                _swap(stage)
-            shutil.rmtree(stage)
+            if _is_abandoned(stage):
+                if _swapping(stage):
+                    _swap(stage)
+                shutil.rmtree(stage)
 
 
 @contextmanager
@@ -86,10 +99,11 @@ def _stage(target: Path) -> Iterator[Path]:
     # Not tempfile's: on Windows its private permissions would follow the files out.
     stage = target.parent / f"{_STAGE_PREFIX}{os.getpid()}-{os.urandom(4).hex()}"
     try:
+        recover(target.parent)
         stage.mkdir()
-        (stage / "new").mkdir()
-        _remove_abandoned(target.parent)
-        yield stage
+        with _lock(stage):
+            (stage / "new").mkdir()
+            yield stage
     except OSError as error:
         raise cannot_write(target, error) from error
     finally:
@@ -97,11 +111,26 @@ def _stage(target: Path) -> Iterator[Path]:
             shutil.rmtree(stage, ignore_errors=True)
 
 
-def _remove_abandoned(folder: Path) -> None:
-    for stage in folder.glob(f"{_STAGE_PREFIX}*-*"):
-        with suppress(OSError):
-            if not _swapping(stage) and time.time() - stage.stat().st_mtime > _ABANDONED_AFTER_S:
-                shutil.rmtree(stage)
+@contextmanager
+def _lock(stage: Path) -> Iterator[bool]:
+    """Whether we got it. SQLite's locks hold on every system, and die with their process."""
+    with ExitStack() as held:
+        try:
+            database = held.enter_context(closing(sqlite3.connect(stage / "lock", timeout=0)))
+            database.executescript("PRAGMA journal_mode = OFF; BEGIN EXCLUSIVE")
+        except sqlite3.Error:
+            yield False
+        else:
+            yield True
+
+
+def _is_abandoned(stage: Path) -> bool:
+    if time.time() - stage.stat().st_mtime > _ABANDONED_AFTER_S:
+        return True
+    if not (stage / "new").exists():  # its writer may be about to lock it
+        return False
+    with _lock(stage) as is_free:
+        return is_free
 
 
 def _check_replaceable(path: Path) -> None:

@@ -131,6 +131,11 @@ class Study:
         """Every file that a run may read."""
         return [path for name, path in self._paths().items() if name not in OUTPUTS]
 
+    def output_paths(self) -> list[str]:
+        """Those that this command writes."""
+        written = settings_of(self.command).keys() & OUTPUTS
+        return [path for name, path in self._paths().items() if name in written]
+
     def _paths(self) -> dict[str, str]:
         names = [name for name, declared in SETTINGS.items() if declared.kind in PATH_KINDS]
         values = {"model": self.model} | {name: self[name] for name in names}

@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 
 LATEST_HOUR = 31 * 24
-_CLOCK = re.compile(r"(\d{1,5}):([0-5]?\d)(?::([0-5]?\d))?")
-_HOURS = re.compile(r"\d{1,5}(\.\d*)?")
+_CLOCK = re.compile(r"(\d{1,18}):([0-5]?\d)(?::([0-5]?\d))?")
+_HOURS = re.compile(r"\d{1,18}(\.\d*)?")
 
 
 def parse_time(text: str) -> int:

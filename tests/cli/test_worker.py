@@ -43,3 +43,10 @@ def test_the_worker_leaves_in_mid_run_when_its_input_closes(worker, wntr_network
     worker.stdin.close()
     assert b'"reply"' not in worker.stdout.read()
     assert worker.wait() == 0
+
+
+@pytest.mark.parametrize("line", ["[" * 5000, '{"id":' + "[" * 900 + "]" * 900 + "}"], ids=len)
+def test_a_line_that_is_nested_too_deeply_gets_an_error_and_the_worker_still_leaves(worker, line):
+    assert "cannot understand" in ask(worker, line)["error"]["message"]
+    worker.stdin.close()
+    assert worker.wait(20) == 0

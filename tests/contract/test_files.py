@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from loggerplan.plugin.contract.errors import OutputError
-from loggerplan.plugin.contract.files import recover, staged
+from loggerplan.plugin.contract.errors import InputError, OutputError
+from loggerplan.plugin.contract.files import recover, refuse_overwriting, staged
 
 OLD = dict.fromkeys(["a.shp", "a.shx", "a.dbf", "a.prj", "a.qix", "a.qml"], "old")
 NEW = {**dict.fromkeys(["a.shp", "a.shx", "a.dbf", "a.cpg"], "new"), "a.qml": "old"}
@@ -73,16 +73,35 @@ def test_a_writer_killed_between_parts_leaves_no_mixture(folder, step):
         assert writer.wait() == 9
     parts = {text for name, text in contents(folder).items() if text and name != "a.qml"}
     assert len(parts) <= 1
-    recover(folder, writer.pid)
+    recover(folder)
     assert contents(folder) == NEW
 
 
-def test_what_a_crash_left_long_ago_is_cleared_by_the_next_write(folder):
-    for name in (".loggerplan-1-old", ".loggerplan-2-busy"):
-        (folder / name / "new").mkdir(parents=True)
-    os.utime(folder / ".loggerplan-1-old", (0, 0))
+@pytest.mark.parametrize("step", [-1, 3])
+def test_what_a_killed_writer_left_is_cleared_by_the_next_write(folder, step):
+    writer = WRITER if step >= 0 else WRITER + "    os._exit(9)"
+    assert subprocess.call([sys.executable, "-c", writer, folder, str(step)]) == 9
+    assert list(folder.glob(".loggerplan-*"))
     write_shapefile(folder)
-    assert contents(folder) == {**NEW, ".loggerplan-2-busy": False}
+    assert contents(folder) == NEW
+
+
+def test_a_writer_that_is_still_at_work_is_left_alone(folder):
+    with staged(folder / "b.csv") as draft:
+        draft.write_text("slow")
+        write_shapefile(folder)
+        subprocess.run([sys.executable, "-c", WRITER, folder, "99"], check=True)
+    assert contents(folder) == {**NEW, "b.csv": "slow"}
+
+
+def test_an_output_is_no_input_and_no_other_output(folder):
+    os.link(folder / "a.shp", folder / "linked.shp")
+    for source in (folder / "a.shp", f"{folder / 'a.shp'}|layername=a", folder):
+        with pytest.raises(InputError, match="inputs"):
+            refuse_overwriting([folder / "linked.shp"], [source])
+    with pytest.raises(InputError, match="Two outputs"):
+        refuse_overwriting([folder / "s.json", None, folder / "x" / ".." / "s.json"], [])
+    refuse_overwriting([folder / "s.json", folder / "t.json"], [folder])
 
 
 def test_a_replaced_file_keeps_its_permissions(folder):

@@ -1,15 +1,20 @@
-"""Coordinate systems, as far as writing a file needs them."""
+"""Coordinate systems, and moving points from one to another."""
 
 from __future__ import annotations
 
 import numpy as np
 from pyproj import CRS, Transformer
 from pyproj.exceptions import ProjError
+from pyproj.network import is_network_enabled, set_network_enabled
 
 from ...contract.errors import InputError
+from ..network.model import Network
+from ..support.arrays import BoolArray, FloatArray
 from .points import Points
 
 DEGREES = "EPSG:4326"
+UNKNOWN = 'LOCAL_CS["Unknown"]'  # GeoJSON that names no CRS is taken for degrees
+_LEAST_METRES_PER_DEGREE = 10_000  # a sketch with small coordinates has far fewer
 
 
 def crs_named(name: str) -> CRS:
@@ -23,15 +28,56 @@ def crs_named(name: str) -> CRS:
         ) from error
 
 
+def could_be_degrees(xy: FloatArray) -> BoolArray:
+    """[point]"""
+    return np.asarray((np.abs(xy) <= (180, 90)).all(axis=1))
+
+
+def check_coordinates(network: Network, name: str) -> None:
+    """Refuses a CRS under which the model would land nowhere near its town."""
+    crs, xy = crs_named(name), network.xy
+    are_small = could_be_degrees(xy).mean() > 0.5
+    drawn = np.hypot(*np.diff(xy[network.link_nodes], axis=1)[:, 0].T)
+    pipes = network.is_pipe & (drawn > 0)
+    scale = np.median(network.length_m[pipes] / drawn[pipes]) if pipes.any() else 1.0
+    if crs.is_projected and are_small and scale > _LEAST_METRES_PER_DEGREE:
+        raise InputError(
+            f"The coordinates of {network.name} look like degrees of longitude and latitude, but "
+            f"{crs.name} is a projected coordinate system. Give their own, such as EPSG:4326 "
+            "(--crs)."
+        )
+    if crs.is_geographic and not are_small:
+        raise InputError(
+            f"The coordinates of {network.name} are too large to be degrees, so they are no place "
+            f"on Earth in {crs.name}. Give their own coordinate system (--crs)."
+        )
+
+
+def moved(xy: FloatArray, source: CRS | str, target: CRS | str) -> FloatArray:
+    """[point, 2], not finite where a point has no place. Raises ProjError."""
+
+    def move() -> FloatArray:
+        return np.column_stack(
+            Transformer.from_crs(source, target, always_xy=True).transform(*xy.T)
+        )
+
+    if np.isfinite(places := move()).all() or not is_network_enabled():
+        return places
+    set_network_enabled(False)  # PROJ may have chosen a datum grid that it cannot download
+    try:
+        return move()
+    finally:
+        set_network_enabled(True)
+
+
 def in_degrees(points: Points) -> list[tuple[float, float]]:
     """Longitude and latitude in WGS 84, to a centimetre."""
     crs = crs_named(points.crs or "")
     problem = f"The model's coordinates are no place on Earth in {crs.name}. Check the CRS (--crs)."
     try:
-        to_wgs84 = Transformer.from_crs(crs, DEGREES, always_xy=True)
-        degrees = np.column_stack(to_wgs84.transform(points.values("x"), points.values("y")))
+        degrees = moved(np.column_stack([points.values("x"), points.values("y")]), crs, DEGREES)
     except ProjError as error:
         raise InputError(problem, str(error)) from error
-    if not (np.abs(degrees) <= (180, 90)).all():
+    if not could_be_degrees(degrees).all():
         raise InputError(problem)
     return [(round(lon, 7), round(lat, 7)) for lon, lat in degrees.tolist()]

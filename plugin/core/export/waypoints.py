@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import html
+import json
 import re
 import warnings
 from io import BytesIO
@@ -11,7 +12,7 @@ from typing import Any
 
 import geopandas
 
-from .coordinates import DEGREES, in_degrees
+from .coordinates import DEGREES, UNKNOWN, in_degrees
 from .layers import frame_of
 from .points import Points, Row
 
@@ -53,11 +54,15 @@ def _gpx(layer: str, rows: list[Row]) -> bytes:
 
 
 def write_geojson(draft: Path, points: Points) -> None:
-    """Without a CRS it holds the model's coordinates."""
+    """Without a CRS it holds the model's coordinates, and says that their CRS is unknown."""
     frame = frame_of(points)
     if points.crs:
         frame = frame.set_geometry(geopandas.points_from_xy(*zip(*in_degrees(points)), crs=DEGREES))
-    draft.write_bytes(_encoded(frame, "GeoJSON", points.name, RFC7946=bool(points.crs)))
+        options = {"RFC7946": "YES"}
+    else:
+        unknown = {"crs": {"type": "name", "properties": {"name": UNKNOWN}}}
+        options = {"FOREIGN_MEMBERS_COLLECTION": json.dumps(unknown)}
+    draft.write_bytes(_encoded(frame, "GeoJSON", points.name, **options))
 
 
 def _encoded(frame: geopandas.GeoDataFrame, driver: str, layer: str, **options: Any) -> bytes:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
@@ -15,6 +14,7 @@ from ...contract.result import Result
 from ...contract.study import Study
 from ..network.model import Network
 from .points import Points, points_of
+from .side_files import SIDE_LAYERS, remove_if_ours, require_ours, side_file, stamped
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ def check_target(path: str | os.PathLike[str], study: Study) -> list[str]:
             f"{path}: the extension picks the format, and must be one of "
             f"{', '.join(EXTENSIONS)}.{did_you_mean(extension, EXTENSIONS)}"
         )
-    refuse_overwriting([path, _file_for(path, "meters")], study.input_paths())
+    refuse_overwriting([path], study.input_paths())
     check_writable(path)
     if extension == ".gpkg" and _has_content(path) and not _is_database(path):
         raise InputError(f"{path} exists, and is not a GeoPackage. Choose another name.")
@@ -84,14 +84,16 @@ def export_result(
         raise InputError(f"A picture needs the model. Run the study with --out {path.name}.")
     if result.schematic and FORMATS[extension].needs_crs:
         raise _needs_crs(path, "give the model real coordinates")
-    return _write_points(path, *points_of(result, pick, network))
+    layers = points_of(result, pick, network)
+    return _write_points(path, layers, result.study.input_paths())
 
 
-def _write_points(path: Path, first: Points, *others: Points) -> list[Path]:
+def _write_points(path: Path, layers: list[Points], inputs: list[str]) -> list[Path]:
     """Writes all of the layers or none, and returns the files, `path` first."""
-    form = FORMATS[path.suffix.lower()]
+    form, (first, *others) = FORMATS[path.suffix.lower()], layers
     # An earlier export's flow meters would pass for this layout's.
-    obsolete = ["meters"] if first.name == "loggers" and not others else []
+    written = [points.name for points in others]
+    obsolete = [name for name in SIDE_LAYERS if first.name == "loggers" and name not in written]
     if path.suffix.lower() == ".gpkg" and _has_content(path):
         from .layers import update_geopackage
 
@@ -100,23 +102,20 @@ def _write_points(path: Path, first: Points, *others: Points) -> list[Path]:
         except OSError as error:
             raise cannot_write(path, error) from error
         return [path]
+    if not form.holds_layers:
+        refuse_overwriting([side_file(path, name) for name in (*written, *obsolete)], inputs)
     with staged(path) as draft:
         if form.holds_layers:
             form.write(draft, first, *others)
         else:
             form.write(draft, first)
             for points in others:
-                form.write(_file_for(draft, points.name), points)
+                require_ours(side_file(path, points.name))
+                form.write(side_file(draft, points.name), stamped(points))
         beside = sorted(part.name for part in draft.parent.iterdir() if part != draft)
     for layer in () if form.holds_layers else obsolete:
-        for suffix in (path.suffix, *(Path(name).suffix for name in beside)):
-            with suppress(OSError):
-                _file_for(path, layer).with_suffix(suffix).unlink()
+        remove_if_ours(side_file(path, layer))
     return [path, *map(path.with_name, beside)]
-
-
-def _file_for(path: Path, layer: str) -> Path:
-    return path.with_name(f"{path.stem}_new_{layer}{path.suffix}")
 
 
 def _needs_crs(path: Path, remedy: str) -> InputError:

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ...contract.errors import InputError
+from ...contract.files import refuse_overwriting
 from ...contract.result import Result
 from ...contract.study import Study
 from ..jobs.job import Job
@@ -61,6 +62,10 @@ class Session:
         if model is None:
             model = self.network(study.model)
         network = model if isinstance(model, Network) else read_network(model)
+        if study.output.crs and not network.schematic:
+            from ..export.coordinates import check_coordinates
+
+            check_coordinates(network, study.output.crs)
         runner = Runner(self._executor, monitor or Monitor())
         warnings: list[str] = []
         if study.campaign.field_status:
@@ -76,6 +81,7 @@ class Session:
     def run(self, study: Study, monitor: Monitor | None = None, model: Any = None) -> Result:
         """Runs the study, and writes its output file if it names one."""
         study.check_complete()
+        refuse_overwriting(study.output_paths(), study.input_paths())
         output_warnings = []
         if study.output.out:
             from ..export.write import check_target

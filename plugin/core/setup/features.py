@@ -16,10 +16,11 @@ from shapely.errors import ShapelyError
 from shapely.geometry import shape
 
 from ...contract.errors import InputError, did_you_mean, some_of
+from ..export.coordinates import DEGREES, UNKNOWN, could_be_degrees
 from ..tables import Table
 from ..tables.decoding import decode, read_bytes
 from ..tables.headings import find_column
-from .layer_files import DEGREES, is_layer, layer_file, position_table
+from .layer_files import is_layer, layer_file, position_table
 
 Shapes = NDArray[np.object_]
 _DIMENSIONS = {"points": 0, "lines": 1, "polygons": 2}
@@ -109,11 +110,11 @@ def _from_geojson(content: Any, name: str) -> Features:
     # The standard says degrees, but many programs write any coordinates with no word of it.
     if "crs" not in content and looks_like_degrees(shapes):
         crs = DEGREES
-    return _features(name, header, rows, shapes, crs)
+    return _features(name, header, rows, shapes, None if crs == UNKNOWN else crs)
 
 
 def looks_like_degrees(shapes: Shapes) -> bool:
-    inside = (np.abs(shapely.get_coordinates(shapes)) <= (180, 90)).all(axis=1)
+    inside = could_be_degrees(shapely.get_coordinates(shapes))
     return bool(len(inside) and inside.mean() > 0.5)
 
 

@@ -6,12 +6,13 @@ from functools import cached_property
 
 import numpy as np
 import shapely
+from pyproj.exceptions import ProjError
 
 from ...contract.errors import InputError
+from ..export.coordinates import DEGREES, crs_named, moved
 from ..network.model import Network
 from ..support.arrays import FloatArray, IndexArray
 from .features import Features, Shapes, looks_like_degrees
-from .layer_files import DEGREES
 
 
 class Frame:
@@ -26,7 +27,10 @@ class Frame:
                 "over it. Give the model real coordinates, or name its elements by their ids."
             )
         theirs, overlaps = features.crs, self._overlaps(features.shapes)
-        if not theirs and not overlaps and looks_like_degrees(features.shapes):
+        are_small = looks_like_degrees(features.shapes)
+        if theirs and not are_small and crs_named(theirs).is_geographic:
+            theirs = None  # what a GIS says of any GeoJSON that names no CRS
+        elif not theirs and not overlaps and are_small:
             theirs = DEGREES
         if theirs and self._crs:
             return features.shapes if theirs == self._crs else self._moved(features, theirs)
@@ -74,32 +78,22 @@ class Frame:
         return bool(shapely.intersects(shapes, shapely.box(*low - margin, *high + margin)).any())
 
     def _moved(self, features: Features, theirs: str) -> Shapes:
-        from pyproj import Transformer
-        from pyproj.exceptions import ProjError
-
-        from ..export.coordinates import crs_named
-
         ours = crs_named(self._crs or "")
         try:
-            move = Transformer.from_crs(theirs, ours, always_xy=True).transform
-            moved = shapely.transform(features.shapes, lambda xy: np.column_stack(move(*xy.T)))
+            shapes = shapely.transform(features.shapes, lambda xy: moved(xy, theirs, ours))
         except (ProjError, shapely.errors.ShapelyError) as error:
             message = f"The coordinate system of {features.name} cannot be turned into {ours.name}."
             raise InputError(message, str(error)) from error
-        moved[~np.isfinite(shapely.bounds(moved)).all(axis=1)] = None
-        return moved
+        shapes[~np.isfinite(shapely.bounds(shapes)).all(axis=1)] = None
+        return shapes
 
 
 def _ground_scale(name: str, middle: FloatArray) -> FloatArray | None:
-    from pyproj import Transformer
-
-    from ..export.coordinates import crs_named
-
     crs = crs_named(name)
     if crs.geodetic_crs is None or (earth := crs.get_geod()) is None:
         return None
     step = 1e-5 if crs.is_geographic else 1.0
     corner = middle + step * np.array([[0, 0], [1, 0], [0, 1]])
-    east, north = Transformer.from_crs(crs, DEGREES, always_xy=True).transform(*corner.T)
+    east, north = moved(corner, crs, DEGREES).T
     scale = np.array([earth.inv(east[0], north[0], east[n], north[n])[2] for n in (1, 2)]) / step
     return scale if (np.isfinite(scale) & (scale > 0)).all() else None

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from pathlib import Path
 
+from ..export.coordinates import DEGREES
 from ..tables import Table
 from ..tables.cells import read_grids
 from ..tables.headings import find_column
 from ..tables.table import TITLE_ROWS, table_under
 
-DEGREES = "OGC:CRS84"
 _LAYERS = (".shp", ".gpkg", ".geojson", ".json", ".kml", ".gpx", ".fgb", ".gdb", ".tab", ".gml")
 _POSITIONS = (
     ("x", "y", None),

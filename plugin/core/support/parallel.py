@@ -9,12 +9,16 @@ from contextlib import AbstractContextManager, closing, nullcontext
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
+import numpy as np
 from threadpoolctl import threadpool_limits
 
+from .limits import require_room_to_start, room_under_cap
 from .monitor import Monitor
 
 T = TypeVar("T")
 _MOST_WORKERS = 16
+# Under a cap on memory. A thread claims its BLAS workspace late, and stalls if there is no room.
+_ROOM_PER_WORKER_BYTES = 2 * 2**30
 
 
 def core_count() -> int:
@@ -26,13 +30,18 @@ def core_count() -> int:
 def default_executor(workers: int | None = None) -> AbstractContextManager[Executor | None]:
     """Threads, as EPANET, SuperLU and BLAS release the GIL. A lone worker is the caller itself."""
     workers = workers or min(core_count(), _MOST_WORKERS)
+    workers = int(min(workers, room_under_cap() / _ROOM_PER_WORKER_BYTES))
     return ThreadPoolExecutor(workers) if workers > 1 else nullcontext()
 
 
 def one_blas_thread() -> AbstractContextManager[Any]:
     """Our tasks use the cores themselves, and threaded BLAS would change the last digits."""
-    import scipy.linalg  # noqa: F401  The limit holds only for libraries that are loaded.
+    require_room_to_start()
+    from scipy.linalg.lapack import dgesv
 
+    # NumPy and SciPy each have a BLAS. Each claims its workspace now, while there is room.
+    for solve in (np.linalg.solve, dgesv):
+        solve(np.eye(2), np.ones(2))
     return threadpool_limits(1)
 
 

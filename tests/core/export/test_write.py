@@ -254,7 +254,7 @@ def test_a_result_saved_as_json_exports_again(make_result, tmp_path):
     assert len(json.loads((tmp_path / "out.geojson").read_text())["features"]) == 2
 
 
-@pytest.mark.parametrize("extension", [".shp", ".csv", ".gpkg"])
+@pytest.mark.parametrize("extension", [".shp", ".csv", ".geojson", ".gpkg"])
 def test_an_earlier_layouts_flow_meters_do_not_stay(make_result, tmp_path, extension):
     result = make_result()
     result.layout().figures["meters"] = ["P1"]
@@ -292,3 +292,23 @@ def test_a_value_without_bound_is_left_blank(make_result, tmp_path, extension):
     found = read(export_result(result, tmp_path / f"out{extension}")[0])
     assert len(found) == 3
     assert "inf" not in found.to_csv().lower()
+
+
+@pytest.mark.parametrize("change", [("link", "pipe_of_mine"), ("150", "200"), ("\nP1", "\nP2")])
+def test_a_file_of_meters_that_is_not_as_we_wrote_it_is_never_lost(make_result, tmp_path, change):
+    result, theirs = make_result(), tmp_path / "y_new_meters.csv"
+    result.layout().figures["meters"] = ["P1"]
+    result.figures["meter_sites"] = {"P1": {"x": 500_050, "y": 4_600_000, "diameter_m": 0.15}}
+    for _ in range(2):
+        export_result(result, tmp_path / "y.csv")
+    text = "link\nP9\n" if change[0] == "link" else theirs.read_text().replace(*change)
+    theirs.write_text(text)
+    export_result(make_result(), tmp_path / "y.csv")
+    with pytest.raises(InputError, match="y_new_meters.csv is in the way"):
+        export_result(result, tmp_path / "y.csv")
+    assert theirs.read_text() == text
+
+
+def test_geojson_with_no_crs_is_not_taken_for_degrees(make_result, tmp_path):
+    found = read(export_result(make_result(crs=None), tmp_path / "out.geojson")[0])
+    assert found.crs.is_engineering and found.geometry[0].x == 500_000
