@@ -10,7 +10,7 @@ from ... import __version__
 from ..contract.commands import COMMANDS
 from ..contract.errors import InputError
 from ..contract.example import EXAMPLE_CRS, example_model
-from ..contract.language import languages
+from ..contract.language import languages, tr
 from ..contract.settings.declare import PATH_KINDS, Kind, Setting, flag_of
 from ..contract.study import SETTINGS, Study, settings_of
 
@@ -28,7 +28,8 @@ _METRIC = {"pressure": "m", "length": "m", "diameter": "m", "flow": "L/s", "shar
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
-        raise InputError(f"{message[0].upper()}{message[1:]}. See {self.prog} --help.")
+        advice = tr("See {command} --help.").format(command=self.prog)
+        raise InputError(f"{message[0].upper()}{message[1:]}. {advice}")
 
 
 def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
@@ -39,24 +40,24 @@ def _parser_for(argv: Sequence[str]) -> argparse.ArgumentParser:
     """Hundreds of flags take a while to declare, so a command that is not named gets none."""
     parser = _Parser(
         prog="loggerplan",
-        description="Where to put pressure loggers, how many to buy, and what they will see.",
-        epilog="Try: loggerplan place example --loggers 6 --out loggers.shp",
+        description=tr("Where to put pressure loggers, how many to buy, and what they will see."),
+        epilog=tr("Try: loggerplan place example --loggers 6 --out loggers.shp"),
         allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"loggerplan {__version__}")
     verbs = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
     for name, command in COMMANDS.items():
-        verb = _add_verb(verbs, name, command.summary)
-        verb.add_argument("model", metavar="MODEL", help=f"an EPANET .inp file, or '{EXAMPLE}'")
-        verb.add_argument("--save-study", metavar="FILE", help="also save the study, for `run`")
+        verb = _add_verb(verbs, name, tr(command.summary))
+        verb.add_argument("model", metavar="MODEL", help=tr("an EPANET .inp file, or 'example'"))
+        verb.add_argument("--save-study", metavar="FILE", help=tr("also save the study, for `run`"))
         if name in argv:
             _add_settings(verb, settings_of(name))
-    verb = _add_verb(verbs, "run", "Run a saved study.")
+    verb = _add_verb(verbs, "run", tr("Run a saved study."))
     verb.add_argument("study", metavar="STUDY.json")
     _add_settings(verb, {name: SETTINGS[name] for name in ("out", "pick", "crs")})
-    verb = verbs.add_parser(EXAMPLE, help="Copy the example town's files into a folder.")
+    verb = verbs.add_parser(EXAMPLE, help=tr("Copy the example town's files into a folder."))
     verb.add_argument("folder", metavar="FOLDER")
-    verbs.add_parser("serve", help="Answer QGIS's requests on standard input.")
+    verbs.add_parser("serve", help=tr("Answer QGIS's requests on standard input."))
     return parser
 
 
@@ -76,9 +77,9 @@ def study_from(arguments: argparse.Namespace) -> Study:
 
 def _add_verb(verbs: Any, name: str, summary: str) -> argparse.ArgumentParser:
     verb = verbs.add_parser(name, help=summary, description=summary, allow_abbrev=False)
-    verb.add_argument("--json", action="store_true", help="print one JSON object, in m and L/s")
-    verb.add_argument("--workers", metavar="N", type=int, help="cores to use; default all")
-    verb.add_argument("--language", choices=languages(), help="of messages and reports")
+    verb.add_argument("--json", action="store_true", help=tr("print one JSON object, in m and L/s"))
+    verb.add_argument("--workers", metavar="N", type=int, help=tr("cores to use; default all"))
+    verb.add_argument("--language", choices=languages(), help=tr("of messages and reports"))
     return verb
 
 
@@ -95,7 +96,8 @@ def describe(setting: Setting, default: Any) -> str:
     unit = f" [{_METRIC[setting.quantity]}]" if setting.quantity in _METRIC else ""
     shown = ",".join(map(str, default)) if isinstance(default, list) else default
     has_default = setting.kind is not Kind.FLAG and shown not in (None, "")
-    return f"{setting.label}{unit}. {setting.help}" + (f" Default: {shown}." if has_default else "")
+    usual = [tr("Default: {value}.").format(value=shown)] if has_default else []
+    return " ".join([f"{tr(setting.label)}{unit}.", tr(setting.help), *usual])
 
 
 def form_of(setting: Setting) -> dict[str, Any]:

@@ -15,7 +15,7 @@ from pathlib import Path
 from ..contract.errors import InputError, LoggerPlanError, ModelError
 from ..contract.example import copy_example
 from ..contract.files import check_writable, refuse_overwriting
-from ..contract.language import LANGUAGE_VARIABLE
+from ..contract.language import LANGUAGE_VARIABLE, tr
 from ..contract.result import Result
 from ..core.support.limits import lack_of_memory_explained, require_room_to_start
 from .arguments import EXAMPLE, parse_arguments, study_from
@@ -49,10 +49,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(json.dumps(result.to_dict()) if arguments.json else _summary(result), flush=True)
     except LoggerPlanError as error:
         more = f"\n{error.details}" if isinstance(error, ModelError) and error.details else ""
-        print(printable(f"Error: {error}{more}"), file=sys.stderr)
+        print(printable(tr("Error: {error}").format(error=error) + more), file=sys.stderr)
         return BAD_INPUT
     except KeyboardInterrupt as interruption:
-        print("Interrupted.", file=sys.stderr)
+        print(tr("Interrupted."), file=sys.stderr)
         return _BY_SIGNAL + next(iter(interruption.args), signal.SIGINT)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -63,7 +63,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _run(arguments: argparse.Namespace, end_if_interrupted: Callable[[], None]) -> Result:
     study = study_from(arguments)
     if arguments.workers is not None and arguments.workers < 1:
-        raise InputError("--workers must be at least 1.")
+        raise InputError(tr("--workers must be at least 1."))
     saved = getattr(arguments, "save_study", None)
     inputs = [*study.input_paths(), getattr(arguments, "study", None)]
     refuse_overwriting([*study.output_paths(), saved], inputs)
@@ -88,5 +88,7 @@ def _run(arguments: argparse.Namespace, end_if_interrupted: Callable[[], None]) 
 
 
 def _summary(result: Result) -> str:
-    written = f"\n\nWrote {result.study.output.out}" if result.study.output.out else ""
-    return result_text(result) + written
+    out = result.study.output.out
+    return "\n\n".join(
+        [result_text(result), *([tr("Wrote {path}").format(path=out)] if out else [])]
+    )

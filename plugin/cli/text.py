@@ -7,6 +7,7 @@ import shutil
 import textwrap
 
 from ..contract.display import Table
+from ..contract.language import tr, tr_count
 from ..contract.result import Result
 from ..contract.units import Units
 
@@ -27,10 +28,15 @@ def result_text(result: Result) -> str:
         blocks += [
             table_text(table, result.units) for table in layout.tables if table.key != "loggers"
         ]
-        noun = "logger" if layout.count == 1 else "loggers"
-        sentence = f"{layout.count} {noun} at: {', '.join(layout.nodes)}"
+        wording = tr_count(
+            "{count} logger at: {sites}", "{count} loggers at: {sites}", layout.count
+        )
+        sentence = wording.format(count=layout.count, sites=", ".join(layout.nodes))
         blocks.append(textwrap.fill(sentence, width, break_on_hyphens=False))
-    notes = [*result.notes, *(f"Warning: {warning}" for warning in result.warnings)]
+    notes = [
+        *result.notes,
+        *(tr("Warning: {warning}").format(warning=warning) for warning in result.warnings),
+    ]
     blocks.append("\n".join(textwrap.fill(note, width, break_on_hyphens=False) for note in notes))
     return printable("\n\n".join(block for block in blocks if block))
 
@@ -47,8 +53,10 @@ def table_text(table: Table, units: Units) -> str:
             cell.ljust(width) if text else cell.rjust(width)
             for cell, width, text in zip(row, widths, is_text)
         )
-        mark = "  <- recommended" if index == table.marked_row else ""
+        mark = f"  <- {tr('recommended')}" if index == table.marked_row else ""
         lines.append(f"  {'  '.join(cells)}{mark}".rstrip())
     if len(table.rows) > _MOST_ROWS:
-        lines.append(f"  and {len(table.rows) - _MOST_ROWS:,} more rows")
+        lines.append(
+            "  " + tr("and {count:,} more rows").format(count=len(table.rows) - _MOST_ROWS)
+        )
     return "\n".join(lines)

@@ -26,6 +26,7 @@ from queue import SimpleQueue
 from typing import TYPE_CHECKING, Any, NoReturn
 
 from ..contract.errors import InputError, LoggerPlanError, WorkerError
+from ..contract.language import tr
 from ..contract.result import Result
 from ..contract.study import Study
 from ..core.support.limits import require_room_to_start
@@ -87,7 +88,11 @@ class Worker:
             result, path = Result.from_stored(request["result"]), Path(request["path"])
             with _EXPORTING:
                 return [str(file) for file in session.export(result, path, request.get("pick"))]
-        raise InputError(f"The worker cannot understand this request: {request!r:.200}")
+        raise InputError(
+            tr("The worker cannot understand this request: {request!r:.200}").format(
+                request=request
+            )
+        )
 
     def _listen(self) -> None:
         try:
@@ -146,7 +151,9 @@ def _decode(line: bytes) -> dict[str, Any]:
 def _described(error: Exception) -> dict[str, str]:
     if not isinstance(error, LoggerPlanError):
         details = "".join(traceback.format_exception(error))
-        error = WorkerError(f"LoggerPlan met a fault of its own: {error!r}", details)
+        error = WorkerError(
+            tr("LoggerPlan met a fault of its own: {error!r}").format(error=error), details
+        )
     return {"kind": type(error).__name__, "message": error.message, "details": error.details}
 
 

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
+from .language import tr
+
 
 class LoggerPlanError(Exception):
     """Names the place, the cause and the way out, in the user's words."""
@@ -51,9 +53,10 @@ def error_named(name: str, message: str, details: str = "") -> LoggerPlanError:
 def some_of(names: Sequence[str], limit: int = 5) -> str:
     """'J1, J2 and 7 more'."""
     if len(names) > limit:
-        return f"{', '.join(names[:limit])} and {len(names) - limit:,} more"
+        first = ", ".join(names[:limit])
+        return tr("{names} and {count:,} more").format(names=first, count=len(names) - limit)
     if len(names) > 1:
-        return f"{', '.join(names[:-1])} and {names[-1]}"
+        return tr("{names} and {last}").format(names=", ".join(names[:-1]), last=names[-1])
     return "".join(names)
 
 
@@ -61,4 +64,4 @@ def did_you_mean(name: str, known: Iterable[str]) -> str:
     """' Did you mean J8?', or nothing."""
     by_folded = {other.casefold(): other for other in known}
     close = get_close_matches(name.casefold(), by_folded, n=1, cutoff=0.7)
-    return f" Did you mean {by_folded[close[0]]}?" if close else ""
+    return " " + tr("Did you mean {name}?").format(name=by_folded[close[0]]) if close else ""

@@ -15,22 +15,25 @@ from pathlib import Path
 from typing import Any, Union
 
 from .errors import InputError, OutputError
-from .language import tr
+from .language import tr, translatable
 
 AnyPath = Union[str, "os.PathLike[str]"]
 _STAGE_PREFIX = ".loggerplan-"
 _ABANDONED_AFTER_S = 24 * 3600  # on a drive that has no locks
 # Parts of an older file that would describe the new one wrongly, such as its spatial index.
 _SIDECARS = {".shp": (".shx", ".dbf", ".prj", ".cpg", ".qpj", ".qix", ".sbn", ".sbx", ".shp.xml")}
+_KINDS = {"study": translatable("study"), "result": translatable("result")}
 _REMEDIES = {
-    errno.ENOSPC: "the disk is full. Free some space, or choose another disk",
-    errno.EROFS: "the folder is read-only. Choose another folder",
-    errno.ENOENT: "its folder does not exist",
-    errno.EISDIR: "a folder has that name. Choose another name",
+    errno.ENOSPC: translatable("the disk is full. Free some space, or choose another disk"),
+    errno.EROFS: translatable("the folder is read-only. Choose another folder"),
+    errno.ENOENT: translatable("its folder does not exist"),
+    errno.EISDIR: translatable("a folder has that name. Choose another name"),
     **dict.fromkeys(
         (errno.EACCES, errno.EPERM, errno.EBUSY),
-        "it is open in another program, or it or its folder is read-only. "
-        "Close it, or choose another place",
+        translatable(
+            "it is open in another program, or it or its folder is read-only. "
+            "Close it, or choose another place"
+        ),
     ),
 }
 
@@ -80,8 +83,10 @@ def _identity(path: AnyPath) -> object:
 
 
 def cannot_write(target: Path, error: OSError) -> OutputError:
-    cause = _REMEDIES.get(error.errno or 0) or error.strerror or error
-    return OutputError(f"Cannot write {target}: {cause}.", str(error))
+    cause = tr(_REMEDIES.get(error.errno or 0, "")) or error.strerror or error
+    return OutputError(
+        tr("Cannot write {target}: {cause}.").format(target=target, cause=cause), str(error)
+    )
 
 
 def recover(folder: Path) -> None:
@@ -207,15 +212,29 @@ def read_json(path: str | os.PathLike[str], kind: str) -> dict[str, Any]:
     try:
         content = json.loads(Path(path).read_bytes())
     except OSError as error:
-        raise InputError(f"Cannot read the {kind} {path}: {error.strerror}.") from error
+        raise InputError(
+            tr("Cannot read the {kind} {path}: {strerror}.").format(
+                kind=_named(kind), path=path, strerror=error.strerror
+            )
+        ) from error
     except json.JSONDecodeError as error:
-        place = f"line {error.lineno}, column {error.colno}: {error.msg.lower()}"
-        cause = place if error.doc.strip() else "it is empty"
-        raise InputError(f"{path} is damaged, or is not a LoggerPlan {kind}: {cause}.") from error
+        place = tr("line {line}, column {column}").format(line=error.lineno, column=error.colno)
+        cause = f"{place}: {error.msg.lower()}" if error.doc.strip() else tr("it is empty")
+        raise InputError(
+            tr("{path} is damaged, or is not a LoggerPlan {kind}: {cause}.").format(
+                path=path, kind=_named(kind), cause=cause
+            )
+        ) from error
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{path} is damaged, or is not a LoggerPlan {kind}: {error}.") from error
+        raise InputError(
+            tr("{path} is damaged, or is not a LoggerPlan {kind}: {cause}.").format(
+                path=path, kind=_named(kind), cause=error
+            )
+        ) from error
     if not isinstance(content, dict):
-        raise InputError(f"{path} is not a LoggerPlan {kind}.")
+        raise InputError(
+            tr("{path} is not a LoggerPlan {kind}.").format(path=path, kind=_named(kind))
+        )
     return content
 
 
@@ -223,11 +242,25 @@ def check_format(content: dict[str, Any], kind: str, version: int) -> None:
     """Refuses another kind of file, and one from a later release."""
     found = content.get("version", version)
     if content.get("format", f"loggerplan-{kind}") != f"loggerplan-{kind}":
-        raise InputError(f"This is not a LoggerPlan {kind}: its format is {content['format']}.")
+        raise InputError(
+            tr("This is not a LoggerPlan {kind}: its format is {format}.").format(
+                kind=_named(kind), format=content["format"]
+            )
+        )
     if not re.fullmatch(r"[1-9][0-9]{0,8}(\.0)?", str(found)):
-        raise InputError(f"This {kind} is damaged: its version is {found!r}.")
+        raise InputError(
+            tr("This {kind} is damaged: its version is {found!r}.").format(
+                kind=_named(kind), found=found
+            )
+        )
     if float(found) > version:
         raise InputError(
-            f"This {kind} was saved by a newer LoggerPlan (format version {found}; "
-            f"this one reads up to {version}). Update LoggerPlan to open it."
+            tr(
+                "This {kind} was saved by a newer LoggerPlan (format version {found}; "
+                "this one reads up to {version}). Update LoggerPlan to open it."
+            ).format(kind=_named(kind), found=found, version=version)
         )
+
+
+def _named(kind: str) -> str:
+    return tr(_KINDS.get(kind, kind))

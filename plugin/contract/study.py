@@ -11,6 +11,7 @@ from typing import Any, get_type_hints
 from .commands import COMMANDS
 from .errors import InputError, did_you_mean
 from .files import check_format, read_json, write_json
+from .language import tr
 from .settings.accuracy import AccuracySettings
 from .settings.campaign import CampaignSettings
 from .settings.declare import PATH_KINDS, Setting, flag_of, name_of
@@ -69,14 +70,22 @@ class Study:
 
     def __init__(self, command: str = "place", model: Any = "", **settings: Any) -> None:
         if not isinstance(command, str) or command not in COMMANDS:
-            raise InputError(f"There is no command {command}. Use {', '.join(COMMANDS)}.")
+            raise InputError(
+                tr("There is no command {command}. Use {names}.").format(
+                    command=command, names=", ".join(COMMANDS)
+                )
+            )
         if not isinstance(model, (str, os.PathLike)):
-            raise InputError("The study's model must be the path of an EPANET file.")
+            raise InputError(tr("The study's model must be the path of an EPANET file."))
         self.command, self.model = command, os.fspath(model)
         by_topic: dict[str, dict[str, Any]] = {topic: {} for topic in TOPICS}
         for given, value in settings.items():
             if (name := name_of(given)) not in SETTINGS:
-                raise InputError(f"There is no setting {name}.{did_you_mean(name, SETTINGS)}")
+                raise InputError(
+                    tr("There is no setting {name}.{hint}").format(
+                        name=name, hint=did_you_mean(name, SETTINGS)
+                    )
+                )
             if value is not None:
                 topic, field = _PLACES[name]
                 by_topic[topic][field.name] = SETTINGS[name].clean(name, value)
@@ -107,8 +116,12 @@ class Study:
     def check_complete(self) -> None:
         for name in COMMANDS[self.command].required:
             if self[name] is None:
-                label = SETTINGS[name].label.lower()
-                raise InputError(f"{self.command} needs the {label} ({flag_of(name)}).")
+                label = tr(SETTINGS[name].label).lower()
+                raise InputError(
+                    tr("{command} needs the {label} ({flag}).").format(
+                        command=self.command, label=label, flag=flag_of(name)
+                    )
+                )
 
     @property
     def at_s(self) -> int | None:

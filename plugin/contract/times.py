@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import re
 
+from .language import tr
+
 LATEST_HOUR = 31 * 24
 _CLOCK = re.compile(r"(\d{1,18}):([0-5]?\d)(?::([0-5]?\d))?")
 _HOURS = re.compile(r"\d{1,18}(\.\d*)?")
@@ -16,7 +18,7 @@ def parse_time(text: str) -> int:
         return 3600 * hours + 60 * minutes + seconds
     if _HOURS.fullmatch(text.strip()):
         return round(3600 * float(text))
-    raise ValueError("a time since the start of the simulation, such as 0 or 8:30")
+    raise ValueError(tr("a time since the start of the simulation, such as 0 or 8:30"))
 
 
 def format_time(time_s: int) -> str:

@@ -12,6 +12,7 @@ from typing import Any
 from unicodedata import normalize
 
 from ..errors import InputError
+from ..language import tr
 from ..times import LATEST_HOUR, format_time, parse_time
 
 
@@ -70,7 +71,9 @@ class Setting:
                     self._check_range(number)
         except ValueError as error:
             raise InputError(
-                f"{self.label} ({flag_of(name)}) must be {error}, not {value!r:.60}."
+                tr("{label} ({flag}) must be {wanted}, not {value!r:.60}.").format(
+                    label=tr(self.label), flag=flag_of(name), wanted=error, value=value
+                )
             ) from None
         return value
 
@@ -78,15 +81,15 @@ class Setting:
         for choice in self.choices:
             if _folded(choice) == _folded(value):
                 return choice
-        raise ValueError(f"one of {', '.join(self.choices)}")
+        raise ValueError(tr("one of {choices}").format(choices=", ".join(self.choices)))
 
     def _check_range(self, number: float) -> None:
         if self.minimum is not None and number < self.minimum:
-            raise ValueError(f"at least {self.minimum:,g}")
+            raise ValueError(tr("at least {limit:,g}").format(limit=self.minimum))
         if self.above is not None and number <= self.above:
-            raise ValueError(f"more than {self.above:,g}")
+            raise ValueError(tr("more than {limit:,g}").format(limit=self.above))
         if self.maximum is not None and number > self.maximum:
-            raise ValueError(f"at most {self.maximum:,.10g}")
+            raise ValueError(tr("at most {limit:,.10g}").format(limit=self.maximum))
 
 
 def setting(default: Any, kind: Kind, label: str, help: str, **details: Any) -> Any:
@@ -113,7 +116,7 @@ def _folded(text: str) -> str:
 
 def _flag(value: Any) -> bool:
     if value not in (True, False):
-        raise ValueError("true or false")
+        raise ValueError(tr("true or false"))
     return bool(value)
 
 
@@ -123,18 +126,18 @@ def _number(value: Any) -> float:
             return float(value)
     except (TypeError, ValueError, OverflowError):
         pass
-    raise ValueError("a number")
+    raise ValueError(tr("a number"))
 
 
 def _integer(value: Any) -> int:
     if not _number(value).is_integer():
-        raise ValueError("a whole number")
+        raise ValueError(tr("a whole number"))
     return int(_number(value))
 
 
 def _text(value: Any) -> str:
     if isinstance(value, (list, tuple, dict, bool)) or value is None:
-        raise ValueError("text")
+        raise ValueError(tr("text"))
     return str(value)
 
 
@@ -150,7 +153,7 @@ def _listed(read: Callable[[Any], Any]) -> Callable[[Any], list[Any]]:
 
 def _time(value: Any) -> str:
     if (time_s := parse_time(str(value))) > LATEST_HOUR * 3600:
-        raise ValueError(f"at most {LATEST_HOUR} hours")
+        raise ValueError(tr("at most {limit} hours").format(limit=LATEST_HOUR))
     return format_time(time_s)
 
 
@@ -159,13 +162,13 @@ def _counts(value: Any) -> str:
         value = (value[0], value[-1])
     match = re.fullmatch(r"(\d{1,9})(?:\s*[-–]\s*(\d{1,9}))?", "-".join(map(str, _items(value))))
     if not match or not 1 <= int(match[1]) <= int(match[2] or match[1]):
-        raise ValueError("a count from 1 up, such as 6, or a range, such as 3-12")
+        raise ValueError(tr("a count from 1 up, such as 6, or a range, such as 3-12"))
     return "-".join(str(int(part)) for part in match.groups() if part)
 
 
 def _path(value: Any) -> str:
     if not isinstance(value, (str, os.PathLike)) or not str(value) or "\0" in str(value):
-        raise ValueError("a file's path")
+        raise ValueError(tr("a file's path"))
     return os.fspath(value)
 
 

@@ -8,6 +8,7 @@ from pyproj.exceptions import ProjError
 from pyproj.network import is_network_enabled, set_network_enabled
 
 from ...contract.errors import InputError
+from ...contract.language import tr
 from ..network.model import Network
 from ..support.arrays import BoolArray, FloatArray
 from .points import Points
@@ -22,8 +23,10 @@ def crs_named(name: str) -> CRS:
         return CRS.from_user_input(name)
     except ProjError as error:
         raise InputError(
-            f"The coordinate system (--crs) {name!r:.60} is not known. "
-            "Give a code such as EPSG:25831.",
+            tr(
+                "The coordinate system (--crs) {name!r:.60} is not known. Give a code "
+                "such as EPSG:25831."
+            ).format(name=name),
             str(error),
         ) from error
 
@@ -42,14 +45,18 @@ def check_coordinates(network: Network, name: str) -> None:
     scale = np.median(network.length_m[pipes] / drawn[pipes]) if pipes.any() else 1.0
     if crs.is_projected and are_small and scale > _LEAST_METRES_PER_DEGREE:
         raise InputError(
-            f"The coordinates of {network.name} look like degrees of longitude and latitude, but "
-            f"{crs.name} is a projected coordinate system. Give their own, such as EPSG:4326 "
-            "(--crs)."
+            tr(
+                "The coordinates of {name} look like degrees of longitude and latitude, "
+                "but {name2} is a projected coordinate system. Give their own, such as "
+                "EPSG:4326 (--crs)."
+            ).format(name=network.name, name2=crs.name)
         )
     if crs.is_geographic and not are_small:
         raise InputError(
-            f"The coordinates of {network.name} are too large to be degrees, so they are no place "
-            f"on Earth in {crs.name}. Give their own coordinate system (--crs)."
+            tr(
+                "The coordinates of {name} are too large to be degrees, so they are no "
+                "place on Earth in {name2}. Give their own coordinate system (--crs)."
+            ).format(name=network.name, name2=crs.name)
         )
 
 
@@ -73,7 +80,9 @@ def moved(xy: FloatArray, source: CRS | str, target: CRS | str) -> FloatArray:
 def in_degrees(points: Points) -> list[tuple[float, float]]:
     """Longitude and latitude in WGS 84, to a centimetre."""
     crs = crs_named(points.crs or "")
-    problem = f"The model's coordinates are no place on Earth in {crs.name}. Check the CRS (--crs)."
+    problem = tr(
+        "The model's coordinates are no place on Earth in {name}. Check the CRS (--crs)."
+    ).format(name=crs.name)
     try:
         degrees = moved(np.column_stack([points.values("x"), points.values("y")]), crs, DEGREES)
     except ProjError as error:

@@ -13,6 +13,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from ...contract.errors import OutputError
+from ...contract.language import tr
 
 _LOCK_WAIT_S = 5.0
 _SQLITE_BUSY, _SQLITE_LOCKED = 5, 6
@@ -24,7 +25,7 @@ def edited_copy(path: Path) -> Iterator[Path]:
     with _opened_and_copied(path) as (original, copy, version):
         yield copy
         if original.execute("PRAGMA data_version").fetchone() != version:
-            raise sqlite3.OperationalError("another program changed it meanwhile")
+            raise sqlite3.OperationalError(tr("another program changed it meanwhile"))
         _fill(original, copy)
 
 
@@ -40,12 +41,6 @@ def overwritten(path: Path, new: Path) -> Iterator[None]:
             raise
 
 
-def empty_table(path: Path, table: str) -> None:
-    with closing(sqlite3.connect(path)) as database, database:
-        if database.execute("SELECT 1 FROM sqlite_master WHERE name = ?", (table,)).fetchone():
-            database.execute(f'DELETE FROM "{table}"')
-
-
 @contextmanager
 def _opened_and_copied(path: Path) -> Iterator[tuple[sqlite3.Connection, Path, object]]:
     try:
@@ -58,7 +53,9 @@ def _opened_and_copied(path: Path) -> Iterator[tuple[sqlite3.Connection, Path, o
                 original.backup(target, progress=_give_up_if_locked)
             yield original, copy, version
     except sqlite3.Error as error:
-        raise OutputError(f"Cannot write {path}: {error}. It is unchanged.") from error
+        raise OutputError(
+            tr("Cannot write {path}: {error}. It is unchanged.").format(path=path, error=error)
+        ) from error
 
 
 def _fill(database: sqlite3.Connection, source: Path) -> None:
@@ -69,4 +66,4 @@ def _fill(database: sqlite3.Connection, source: Path) -> None:
 def _give_up_if_locked(status: int, _remaining: int, _total: int) -> None:
     # Python would try again for ever.
     if status in (_SQLITE_BUSY, _SQLITE_LOCKED):
-        raise sqlite3.OperationalError("another program is saving to it")
+        raise sqlite3.OperationalError(tr("another program is saving to it"))

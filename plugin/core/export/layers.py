@@ -20,12 +20,14 @@ from typing import Any
 import geopandas
 import numpy as np
 import pandas
+from pyogrio import list_layers, read_dataframe
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from ...contract.errors import InputError
+from ...contract.language import tr
 from ...contract.settings.pack import LAYER_PREFIX
 from .coordinates import crs_named
-from .database import edited_copy, empty_table
+from .database import edited_copy
 from .points import Points
 
 _DTYPES = {str: "string", int: "Int64", float: "float64"}
@@ -55,8 +57,9 @@ def update_geopackage(path: Path, layers: Sequence[Points], obsolete: Sequence[s
     """Replaces our layers and empties the `obsolete` ones, at once. The user's own are kept."""
     with edited_copy(path) as copy:
         add_points(copy, layers)
-        for name in obsolete:
-            empty_table(copy, LAYER_PREFIX + name)
+        there = list_layers(copy)[:, 0].tolist()
+        for name in (name for name in obsolete if LAYER_PREFIX + name in there):
+            add_layer(copy, name, read_dataframe(copy, layer=LAYER_PREFIX + name)[:0])
 
 
 def add_points(path: Path, layers: Sequence[Points]) -> None:
@@ -97,8 +100,11 @@ def _for_dbf(column: str, value: Any) -> Any:
         kept = kept.encode()[: _DBF_TEXT_BYTES - 3].decode(errors="ignore") + "…"
     if kept != value and column in _ID_COLUMNS:
         raise InputError(
-            f"A shapefile cannot hold the id {value!r:.40}: it is over {_DBF_TEXT_BYTES} bytes "
-            "long, or has a space at an end. Rename it, or write a .gpkg instead."
+            tr(
+                "A shapefile cannot hold the id {value!r:.40}: it is over "
+                "{dbf_text_bytes} bytes long, or has a space at an end. Rename it, or "
+                "write a .gpkg instead."
+            ).format(value=value, dbf_text_bytes=_DBF_TEXT_BYTES)
         )
     return kept
 
@@ -122,13 +128,18 @@ def _write(frame: geopandas.GeoDataFrame, path: Path, **options: Any) -> None:
             frame.to_file(path, engine="pyogrio", index=False, **options)
             written = geopandas.read_file(path, engine="pyogrio", layer=options.get("layer"))
     except (DataSourceError, DataLayerError) as error:
-        raise OSError(errno.EIO, f"GDAL could not write it ({error})") from error
+        raise OSError(
+            errno.EIO, tr("GDAL could not write it ({error})").format(error=error)
+        ) from error
     kept_crs = frame.crs is None or written.crs is not None
     if written.shape != frame.shape or written.geometry.isna().any() or not kept_crs:
-        raise OSError(errno.ENOSPC, "GDAL wrote only a part of it")
+        raise OSError(errno.ENOSPC, tr("GDAL wrote only a part of it"))
     for name in frame.columns.drop("geometry"):
         if name not in written or not _is_same(frame[name], written[name]):
-            raise OSError(errno.EIO, f"this format cannot hold its {name} column. Choose another")
+            raise OSError(
+                errno.EIO,
+                tr("this format cannot hold its {name} column. Choose another").format(name=name),
+            )
 
 
 def _is_same(given: pandas.Series, found: pandas.Series) -> bool:

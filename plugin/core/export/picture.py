@@ -18,13 +18,17 @@ from matplotlib.patheffects import withStroke
 
 from ...contract.display import MapView
 from ...contract.files import staged
+from ...contract.language import tr, tr_count, translatable
 from ...contract.result import Layout, Result
 from ...contract.units import Units
 from ..network.model import Network, NodeKind
 from ..support.arrays import BoolArray, FloatArray
 
 _INK, _PIPE, _LOGGER = "#1c2833", "#9aa7b1", "#d55e00"
-_SOURCES = ((NodeKind.TANK, "s", "Tank"), (NodeKind.RESERVOIR, "p", "Reservoir"))
+_SOURCES = (
+    (NodeKind.TANK, "s", translatable("Tank")),
+    (NodeKind.RESERVOIR, "p", translatable("Reservoir")),
+)
 _CATEGORY_COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#f0e442", "#332288")
 _CATEGORY_MARKERS = "os^Dp*"
 _MOST_LABELS = 40
@@ -47,18 +51,23 @@ def draw_map(network: Network, result: Result, path: str | os.PathLike[str]) -> 
         axes = figure.add_subplot(aspect="equal")
         axes.set_axis_off()
         lines = _draw_network(axes, network)
-        _mark(axes, _places(network, result, result.existing), "D", "white", "Existing logger")
+        _mark(axes, _places(network, result, result.existing), "D", "white", tr("Existing logger"))
         opened = [test["node"] for test in result.figures.get("flow_tests") or ()]
-        _mark(axes, _places(network, result, opened), "^", "white", "Flow test", size=130)
+        _mark(axes, _places(network, result, opened), "^", "white", tr("Flow test"), size=130)
         if layout:
             _draw_meters(axes, result, layout)
             _draw_loggers(axes, network, result, layout.nodes)
         figure.legend(loc="outside lower center", ncols=6, frameon=False)
         if view := next((view for view in views if view.kind != "size"), None):
             _colour(axes, network, lines, result, view)
-        title = network.name + " (schematic)" * network.schematic
+        title = (
+            tr("{name} (schematic)").format(name=network.name)
+            if network.schematic
+            else network.name
+        )
         if layout:
-            title += f": {layout.count} new logger{'s' * (layout.count != 1)}"
+            count = tr_count("{count} new logger", "{count} new loggers", layout.count)
+            title += ": " + count.format(count=layout.count)
         figure.text(0.03, 0.955, title, color=_INK, weight="bold", size=16)
         figure.text(0.03, 0.92, _finding(result, layout) if layout else "", color=_INK, size=12)
         with staged(Path(path)) as draft:
@@ -70,10 +79,14 @@ def _finding(result: Result, layout: Layout) -> str:
     show, figures = result.units.show, layout.figures
     if figures.get("detectable_share") is not None and result.figures.get("delta_d_lps"):
         flow, share = show(result["delta_d_lps"], "flow"), figures["detectable_share"]
-        return f"An extra flow of {flow} is noticed at {show(share, 'share')} of junctions"
+        return tr("An extra flow of {flow} is noticed at {share} of junctions").format(
+            flow=flow, share=show(share, "share")
+        )
     if figures.get("uncertainty_m") is not None:
         within = show(figures["uncertainty_m"], "pressure")
-        return f"Once calibrated, the model predicts pressures to ± {within}"
+        return tr("Once calibrated, the model predicts pressures to ± {within}").format(
+            within=within
+        )
     return ""
 
 
@@ -133,8 +146,7 @@ def _colour(
             )
             handles.append(axes.add_collection(drawn))
     if len(classes) <= _MOST_CATEGORIES_LISTED:
-        unit = f", in {result.units.symbol(view.quantity)}" if view.quantity else ""
-        title = textwrap.fill(view.title + unit, 22)
+        title = textwrap.fill(result.units.label(tr(view.title), view.quantity), 22)
         legend = axes.figure.legend(
             handles, [each[0] for each in classes], title=title, loc="outside right center"
         )
@@ -169,7 +181,7 @@ def _ranges(values: list[float], view: MapView, units: Units) -> list[Class]:
     labels = [f"≤ {texts[0]}", *map(" – ".join, zip(texts, texts[1:])), f"> {texts[-1]}"]
     number = np.searchsorted(ends, shown)
     if view.key == _PRESSURE_CHANGE and view.threshold is not None:
-        labels[0] += ": not noticed"
+        labels[0] += f": {tr('not noticed')}"
     return [
         (label, number == k, colormaps["viridis_r"](k / len(ends)), "o")
         for k, label in enumerate(labels)
@@ -179,7 +191,7 @@ def _ranges(values: list[float], view: MapView, units: Units) -> list[Class]:
 
 def _draw_loggers(axes: Axes, network: Network, result: Result, nodes: list[str]) -> None:
     places = _places(network, result, nodes)
-    _mark(axes, places, "o", _LOGGER, "New logger, with its rank", size=230)
+    _mark(axes, places, "o", _LOGGER, tr("New logger, with its rank"), size=230)
     halo = [withStroke(linewidth=3, foreground="white")]
     for rank, (node, (x, y)) in enumerate(zip(nodes, places), start=1):
         centred: dict[str, Any] = {"ha": "center", "va": "center_baseline", "zorder": 5}
@@ -193,7 +205,7 @@ def _draw_loggers(axes: Axes, network: Network, result: Result, nodes: list[str]
 def _draw_meters(axes: Axes, result: Result, layout: Layout) -> None:
     sites = [result["meter_sites"][link] for link in layout.figures.get("meters") or ()]
     places = np.array([[site["x"], site["y"]] for site in sites])
-    _mark(axes, places, "X", _LOGGER, "New flow meter", size=150)
+    _mark(axes, places, "X", _LOGGER, tr("New flow meter"), size=150)
 
 
 def _mark(
@@ -201,4 +213,4 @@ def _mark(
 ) -> None:
     if len(places):
         x, y = places.T
-        axes.scatter(x, y, size, colour, marker=marker, edgecolors=_INK, label=label, zorder=4)
+        axes.scatter(x, y, size, colour, marker=marker, edgecolors=_INK, label=tr(label), zorder=4)

@@ -8,6 +8,7 @@ from typing import Any
 
 from ...contract.display import MapView
 from ...contract.errors import InputError
+from ...contract.language import tr
 from ...contract.result import Layout, Result, Site, plain
 from ...contract.units import Units
 from ..network.model import Network
@@ -55,7 +56,7 @@ def points_of(
         found = [Points("loggers", _logger_rows(result, layout), crs)]
         found += [Points("meters", _meter_rows(result, layout), crs)]
     if not any(points.rows for points in found):
-        raise InputError("This result has no sites to write. Save it as a .json file instead.")
+        raise InputError(tr("This result has no sites to write. Save it as a .json file instead."))
     return [points for points in found if points.rows]
 
 

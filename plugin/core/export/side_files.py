@@ -13,6 +13,7 @@ from typing import Any
 from zlib import crc32
 
 from ...contract.errors import InputError
+from ...contract.language import tr
 from ..tables import read_table
 from .points import Points
 
@@ -34,8 +35,10 @@ def stamped(points: Points) -> Points:
 def require_ours(path: Path) -> None:
     if path.exists() and not _is_ours(path):
         raise InputError(
-            f"{path} is in the way, and LoggerPlan did not write it as it now is. "
-            "Move it, or choose another name for the output."
+            tr(
+                "{path} is in the way, and LoggerPlan did not write it as it now is. Move "
+                "it, or choose another name for the output."
+            ).format(path=path)
         )
 
 

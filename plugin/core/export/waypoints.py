@@ -12,12 +12,13 @@ from typing import Any
 
 import geopandas
 
+from ...contract.language import tr, translatable
 from .coordinates import DEGREES, UNKNOWN, in_degrees
 from .layers import frame_of
 from .points import Points, Row
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-_ROUTE_NAME = "Visiting order"
+_ROUTE_NAME = translatable("Visiting order")
 _KML_PINS = {"main": ("ff005ed5", 1.2), "other": ("ffffffff", 0.7)}  # alpha, blue, green, red
 
 
@@ -37,7 +38,13 @@ def write_gpx(draft: Path, *layers: Points) -> None:
         for row, (lon, lat) in zip(points.rows, in_degrees(points))
     ]
     stops = [
-        {"route_fid": number, "route_name": _ROUTE_NAME, "name": _label(row), "x": lon, "y": lat}
+        {
+            "route_fid": number,
+            "route_name": tr(_ROUTE_NAME),
+            "name": _label(row),
+            "x": lon,
+            "y": lat,
+        }
         for number, points in enumerate(_routes(layers))
         for row, (lon, lat) in zip(points.rows, in_degrees(points))
     ]
@@ -86,7 +93,7 @@ def write_kml(draft: Path, *layers: Points) -> None:
         parts.append(_tag("Folder", _text("name", points.name), *pins))
     for points in _routes(layers):
         line = _tag("LineString", _text("tessellate", 1), _coordinates(*in_degrees(points)))
-        route = _tag("Placemark", _text("name", _ROUTE_NAME), _text("styleUrl", "#main"), line)
+        route = _tag("Placemark", _text("name", tr(_ROUTE_NAME)), _text("styleUrl", "#main"), line)
         parts.append(_tag("Folder", _text("name", "route"), route))
     kml = _tag("kml", _tag("Document", *parts), xmlns="http://www.opengis.net/kml/2.2")
     draft.write_text(f'<?xml version="1.0" encoding="utf-8"?>\n{kml}', "utf-8")

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from ...contract.errors import InputError, did_you_mean
 from ...contract.files import cannot_write, check_writable, refuse_overwriting, staged
+from ...contract.language import tr
 from ...contract.result import Result
 from ...contract.study import Study
 from ..network.model import Network
@@ -49,21 +50,28 @@ def check_target(path: str | os.PathLike[str], study: Study) -> list[str]:
     extension = path.suffix.lower()
     if extension not in EXTENSIONS:
         raise InputError(
-            f"{path}: the extension picks the format, and must be one of "
-            f"{', '.join(EXTENSIONS)}.{did_you_mean(extension, EXTENSIONS)}"
+            tr("{path}: the extension picks the format, and must be one of {names}.{hint}").format(
+                path=path, names=", ".join(EXTENSIONS), hint=did_you_mean(extension, EXTENSIONS)
+            )
         )
     refuse_overwriting([path], study.input_paths())
     check_writable(path)
     if extension == ".gpkg" and _has_content(path) and not _is_database(path):
-        raise InputError(f"{path} exists, and is not a GeoPackage. Choose another name.")
+        raise InputError(
+            tr("{path} exists, and is not a GeoPackage. Choose another name.").format(path=path)
+        )
     if study.output.crs:
         from .coordinates import crs_named
 
         crs_named(study.output.crs)
     elif extension in FORMATS and FORMATS[extension].needs_crs:
-        raise _needs_crs(path, "give the CRS of the model's coordinates (--crs)")
+        raise _needs_crs(path, tr("give the CRS of the model's coordinates (--crs)"))
     elif extension in (".shp", ".gpkg", ".geojson"):
-        return [f"{path.name} has no coordinate system, as the model's was not given (--crs)."]
+        return [
+            tr("{name} has no coordinate system, as the model's was not given (--crs).").format(
+                name=path.name
+            )
+        ]
     return []
 
 
@@ -81,9 +89,11 @@ def export_result(
         result.save(path)
         return [path]
     if extension == ".png":
-        raise InputError(f"A picture needs the model. Run the study with --out {path.name}.")
+        raise InputError(
+            tr("A picture needs the model. Run the study with --out {name}.").format(name=path.name)
+        )
     if result.schematic and FORMATS[extension].needs_crs:
-        raise _needs_crs(path, "give the model real coordinates")
+        raise _needs_crs(path, tr("give the model real coordinates"))
     layers = points_of(result, pick, network)
     return _write_points(path, layers, result.study.input_paths())
 
@@ -120,8 +130,10 @@ def _write_points(path: Path, layers: list[Points], inputs: list[str]) -> list[P
 
 def _needs_crs(path: Path, remedy: str) -> InputError:
     return InputError(
-        f"{path.name} needs longitudes and latitudes, and we do not know where this model is. "
-        f"Either {remedy}, or write a shapefile, which works without."
+        tr(
+            "{name} needs longitudes and latitudes, and we do not know where this model "
+            "is. Either {remedy}, or write a shapefile, which works without."
+        ).format(name=path.name, remedy=remedy)
     )
 
 

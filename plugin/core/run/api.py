@@ -11,6 +11,7 @@ from typing import Any, Protocol
 
 from ...contract.commands import COMMANDS
 from ...contract.errors import InputError, did_you_mean
+from ...contract.language import tr
 from ...contract.result import Result
 from ...contract.settings.declare import name_of
 from ...contract.study import Study, settings_of
@@ -55,14 +56,18 @@ def _verb(command: str) -> Verb:
         **settings: Any,
     ) -> Result:
         for name in set(map(name_of, settings)) - declared.keys():
-            raise InputError(f"{command} has no setting {name}.{did_you_mean(name, declared)}")
+            raise InputError(
+                tr("{command} has no setting {name}.{hint}").format(
+                    command=command, name=name, hint=did_you_mean(name, declared)
+                )
+            )
         is_path = isinstance(model, (str, os.PathLike))
         study = Study.build(command, model if is_path else "", settings)
         return run(study, model=None if is_path else model, executor=executor, progress=progress)
 
     lines = [f"{name}: {setting.label}. {setting.help}" for name, setting in declared.items()]
     verb.__name__ = verb.__qualname__ = command
-    verb.__doc__ = "\n".join([f"{COMMANDS[command].summary} Metres and L/s.", "", *lines])
+    verb.__doc__ = "\n".join([COMMANDS[command].summary, "Metres and L/s.", "", *lines])
     return verb
 
 

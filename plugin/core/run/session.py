@@ -11,6 +11,7 @@ from typing import Any
 
 from ...contract.errors import InputError
 from ...contract.files import refuse_overwriting
+from ...contract.language import tr
 from ...contract.result import Result
 from ...contract.study import Study
 from ..jobs.job import Job
@@ -51,7 +52,7 @@ class Session:
     def network(self, path: str) -> Network:
         """Read again only if the file has changed."""
         if not path:
-            raise InputError("The study names no model.")
+            raise InputError(tr("The study names no model."))
         stamp = _stamp(path)
         if self._network is None or self._network[0] != stamp:
             self._network = stamp, read_network(path)
@@ -88,7 +89,7 @@ class Session:
 
             output_warnings = check_target(study.output.out, study)
         if monitor:
-            monitor.progress(0.0, "Reading the model")
+            monitor.progress(0.0, tr("Reading the model"))
         job = self.job(study, monitor, model)
         result = _result_of(job)
         if study.how_many.pick and result.layouts:

@@ -9,6 +9,7 @@ from math import inf
 import psutil
 
 from ...contract.errors import LimitError
+from ...contract.language import tr
 
 MAX_FILE_BYTES = 500 * 2**20
 MAX_JUNCTIONS = 500_000
@@ -26,10 +27,9 @@ def require_memory(needed_bytes: float, job: str, remedy: str) -> None:
         return
     free = min(psutil.virtual_memory().available, room_under_cap())
     if needed_bytes > 0.8 * free:
-        raise LimitError(
-            f"{job} needs about {needed_bytes / 2**30:,.1f} GB of memory, "
-            f"and {free / 2**30:,.1f} GB is free. {remedy}"
-        )
+        problem = tr("{job} needs about {needed:,.1f} GB of memory, and {free:,.1f} GB is free.")
+        sizes = {"needed": needed_bytes / 2**30, "free": free / 2**30}
+        raise LimitError(f"{problem.format(job=job, **sizes)} {remedy}")
 
 
 def _caps() -> dict[str, float]:
@@ -51,8 +51,10 @@ def require_room_to_start() -> None:
     """Call it before NumPy loads: a BLAS that finds no room waits for ever."""
     if (cap := min(_caps().values(), default=inf)) < _LIBRARIES_BYTES:
         raise LimitError(
-            f"This process may use only {cap / 2**30:.2f} GB of memory (ulimit), and LoggerPlan "
-            f"needs at least {_LIBRARIES_BYTES / 2**30:.1f} GB. Raise the limit."
+            tr(
+                "This process may use only {cap:.2f} GB of memory (ulimit), and "
+                "LoggerPlan needs at least {libraries_bytes:.1f} GB. Raise the limit."
+            ).format(cap=cap / 2**30, libraries_bytes=_LIBRARIES_BYTES / 2**30)
         )
 
 
@@ -64,6 +66,8 @@ def lack_of_memory_explained() -> Iterator[None]:
         if not isinstance(error, MemoryError) and not any(sign in str(error) for sign in _SIGNS):
             raise
         raise LimitError(
-            "The computer ran out of memory. Choose fewer candidates or samples, "
-            "or limit the study to one DMA."
+            tr(
+                "The computer ran out of memory. Choose fewer candidates or samples, or "
+                "limit the study to one DMA."
+            )
         ) from error
