@@ -8,13 +8,14 @@ from math import isfinite
 from pathlib import Path
 from typing import Any
 
-from .display import Chart, Column, MapView, Series, Table
+from .display import Chart, Column, MapView, Series, Statement, Table
 from .errors import InputError
 from .files import check_format, read_json, write_json
 from .study import Study
 from .units import Units
 
 RESULT_VERSION = 1
+STORED_VERSION = 2
 
 
 class _Figures:
@@ -57,6 +58,7 @@ class Layout(_Figures):
     figures: dict[str, Any] = field(default_factory=dict)  # its other JSON keys
     maps: list[MapView] = field(default_factory=list, repr=False)
     tables: list[Table] = field(default_factory=list, repr=False)
+    headline: Statement | None = field(default=None, repr=False)  # what it buys, in one figure
 
     def to_dict(self) -> dict[str, Any]:
         return plain({"count": self.count, "nodes": self.nodes, "bound": self.bound} | self.figures)
@@ -81,6 +83,17 @@ class Result(_Figures):
     maps: list[MapView] = field(default_factory=list, repr=False)
     charts: list[Chart] = field(default_factory=list, repr=False)
     tables: list[Table] = field(default_factory=list, repr=False)  # the first is the summary
+    # What is in sight at first. All other charts and tables, and the notes, are one level down.
+    headline: Statement | None = field(default=None, repr=False)  # where no layout has its own
+    assumed: list[Statement] = field(default_factory=list, repr=False)  # a few short sentences
+    count_reason: str = ""  # why the recommended count, and what the next logger would add
+    main_chart: str = ""  # the key of the chart whose measure chose the count; else the first
+    main_table: str = ""  # with no layout, the key of the table that stands for a list of sites
+
+    @property
+    def advised(self) -> int | None:
+        """The recommended count, unless the user gave the count."""
+        return self.recommended if len(self.study.counts) > 1 else None
 
     def layout(self, pick: int | str | None = None) -> Layout:
         """The layout of a count, or the 'recommended' one. By default, what the study asked for."""
@@ -109,11 +122,11 @@ class Result(_Figures):
         """All of it, maps included, with the study's paths relative to `folder`."""
         study = self.study.relative_to(folder) if folder else self.study
         content = plain({**vars(self), "study": study.to_dict()})
-        return {"format": "loggerplan-stored-result", "version": RESULT_VERSION, **content}
+        return {"format": "loggerplan-stored-result", "version": STORED_VERSION, **content}
 
     @classmethod
     def from_stored(cls, content: dict[str, Any], folder: Path | None = None) -> Result:
-        check_format(content, "stored-result", RESULT_VERSION)
+        check_format(content, "stored-result", STORED_VERSION)
         try:
             parts = {key: content[key] for key in content.keys() - {"format", "version"}}
             study = Study.from_dict(parts["study"])
@@ -125,6 +138,7 @@ class Result(_Figures):
                 Chart(**chart | {"series": [Series(**series) for series in chart["series"]]})
                 for chart in parts["charts"]
             ]
+            parts["assumed"] = [Statement(**each) for each in parts.get("assumed", ())]
             return cls(**_with_views(parts))
         except (KeyError, TypeError, AttributeError, ValueError) as error:
             raise InputError("This result is damaged. Run the study again.", repr(error)) from error
@@ -159,4 +173,6 @@ def _with_views(parts: dict[str, Any]) -> dict[str, Any]:
         Table(**table | {"columns": [Column(**column) for column in table["columns"]]})
         for table in parts["tables"]
     ]
-    return parts | {"maps": [MapView(**view) for view in parts["maps"]], "tables": tables}
+    maps = [MapView(**view) for view in parts["maps"]]
+    headline = Statement(**parts["headline"]) if parts.get("headline") else None
+    return parts | {"maps": maps, "tables": tables, "headline": headline}

@@ -30,10 +30,19 @@ def test_a_stored_study_keeps_each_setting_and_still_runs(moved):
     assert loggerplan.run(study).layout().nodes == earlier.layout().nodes
 
 
+def holds(read, written):
+    """All that was written is there. A later version may add keys."""
+    if isinstance(written, dict):
+        return all(holds(read[key], written[key]) for key in written)
+    if isinstance(written, list):
+        return len(read) == len(written) and all(map(holds, read, written))
+    return read == written
+
+
 @files("result.json")
 def test_a_stored_result_opens_whole_and_exports(moved):
     result, written = Result.load(moved), json.loads(moved.read_text("utf-8"))
     read = result.to_stored(moved.parent)
-    assert all(read[part] == written[part] for part in written.keys() - {"version", "study"})
+    assert all(holds(read[part], written[part]) for part in written.keys() - {"version", "study"})
     table = loggerplan.export(result, moved.with_name("crew.csv"))[0].read_text("utf-8")
     assert [row.split(",")[0] for row in table.splitlines()[1:]] == result.layout().nodes

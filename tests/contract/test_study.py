@@ -62,7 +62,7 @@ def test_a_stored_result_comes_back_whole(town, tmp_path):
     result.save(path := tmp_path / "result.json")
     assert Result.load(path) == result
     content = json.loads(path.read_text("utf-8"))
-    for damage, message in (({"version": 2}, "newer"), ({"layouts": [3]}, "damaged")):
+    for damage, message in (({"version": 99}, "newer"), ({"layouts": [3]}, "damaged")):
         path.write_text(json.dumps(content | damage))
         with pytest.raises(InputError, match=message):
             Result.load(path)
