@@ -5,11 +5,12 @@ import pytest
 
 import loggerplan
 from loggerplan import InputError, Result, Study
+from loggerplan.plugin.contract.study import TOPICS
 from loggerplan.plugin.contract.units import Units
 
 
 def test_no_two_areas_declare_the_same_setting():
-    names = Counter(name for area in Study.__bases__ for name in area.__annotations__)
+    names = Counter(name for area in TOPICS.values() for name in area.__annotations__)
     assert [name for name, count in names.items() if count > 1] == []
 
 
@@ -31,9 +32,10 @@ def test_a_setting_has_one_stored_form(given, stored):
 
 
 def test_a_setting_overrides_its_presets():
-    assert Study.build("place", "a.inp", {"preset": "leak-monitoring"}).method == "coverage"
+    assert Study.build("place", "a.inp", {"preset": "leak-monitoring"})["method"] == "coverage"
     assert (
-        Study.build("place", "a", {"preset": "leak-monitoring", "method": "mean"}).method == "mean"
+        Study.build("place", "a", {"preset": "leak-monitoring", "method": "mean"})["method"]
+        == "mean"
     )
 
 

@@ -32,7 +32,7 @@ def test_a_setting_of_one_purpose_waits_while_another_is_chosen():
     choices.change({"method": "locate", "existing": ["J1"]})
     choices.change({}, purpose="demands")
     choices.change({"merge_distance": 50})
-    assert (study(choices).method, study(choices).existing) == ("svd", ["J1"])
+    assert (study(choices)["method"], study(choices)["existing"]) == ("svd", ["J1"])
     choices.change({}, purpose="leaks")
     assert (study(choices).method, study(choices).merge_distance) == ("locate", None)
 

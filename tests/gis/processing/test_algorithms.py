@@ -109,7 +109,7 @@ def test_cancel_ends_the_run_with_no_output(town, tmp_path):
 
 def test_several_valves_are_separated_by_semicolons(registry):
     algorithm = registry.createAlgorithmById("loggerplan:place")
-    assert study_from(algorithm, {"split": "PRV 1; V,2"}).split == ["PRV 1", "V,2"]
+    assert study_from(algorithm, {"split": "PRV 1; V,2"})["split"] == ["PRV 1", "V,2"]
 
 
 def test_selected_valves_split_the_model(town):
