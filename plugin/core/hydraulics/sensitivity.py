@@ -53,21 +53,42 @@ class Linearisation:
         solved = self._factors.solve(_rows_times(weights, self._free), "T")
         return _rows_times(solved, self._drawn)
 
-    def by_demand(self, demands: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """Changes of pressure [junction, column] and of flow [link, column]."""
-        unknowns = self._factors.solve(_rows_times(demands, self._drawn))
-        return _rows_times(unknowns, self._free), self._flows @ unknowns
+    def respond(self, demands: FloatArray, losses: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """Changes of pressure [junction, column] and of flow [link, column].
 
-    def by_roughness(self, groups: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """As `by_demand`, for a multiplier on the roughness of each [link, group] column of 1s."""
-        held_back = _rows_times(groups, self._conductance * self._law.by_roughness(self.point))
-        unknowns = self._factors.solve(self.network.incidence.T @ held_back)
+        `losses` are further [link, column] losses of head, from each link's start to its end.
+        """
+        held_back = _rows_times(losses, self._conductance)
+        surplus = _rows_times(demands, self._drawn) + self.network.incidence.T @ held_back
+        unknowns = self._factors.solve(surplus)
         return _rows_times(unknowns, self._free), self._flows @ unknowns - held_back
 
+    def adjoint(self, junctions: IndexArray, links: IndexArray) -> tuple[FloatArray, FloatArray]:
+        """Rows of `respond`, pressures and then flows, at one solve each.
+
+        They are [row, junction] by demand, and [row, link] by loss.
+        """
+        picked = np.zeros((len(self._free), len(junctions) + len(links)), order="F")
+        picked[junctions, np.arange(len(junctions))] = self._free[junctions]
+        if len(links):
+            picked[:, len(junctions) :] = self._flows[links].toarray().T
+        solved = self._factors.solve(picked, "T")
+        by_loss = (self.network.incidence @ solved).T
+        by_loss[len(junctions) + np.arange(len(links)), links] -= 1
+        return solved.T * self._drawn, by_loss * self._conductance
+
+    def by_demand(self, demands: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """As `respond`, to demands alone."""
+        return self.respond(demands, np.zeros((len(self._conductance), *demands.shape[1:])))
+
+    def by_roughness(self, groups: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """As `respond`, to a multiplier on the roughness of each [link, group] column of 1s."""
+        losses = _rows_times(groups, self._law.by_roughness(self.point))
+        return self.respond(np.zeros((len(self._free), *groups.shape[1:])), losses)
+
     def flow_rows(self, links: IndexArray) -> FloatArray:
-        """[link, junction] ∂flow/∂demand of a few links, at one solve each."""
-        solved = self._factors.solve(self._flows[links].toarray().T, "T")
-        return solved.T * self._drawn
+        """[link, junction] ∂flow/∂demand of a few links."""
+        return self.adjoint(links[:0], links)[0]
 
     @cached_property
     def _flows(self) -> csr_array:
