@@ -57,14 +57,14 @@ def simulate(
     supply, found, unbalanced = Supply(network), {}, []
     with closing(steps_at(network, times_s)) as steps:
         for step in steps:
-            found.update({each.time_s: each for each in _within(step, network, supply)})
+            found.update({each.time_s: each for each in conditions_within(step, network, supply)})
             unbalanced += step.unbalanced_s
             if monitor:
                 monitor.progress(len(found) / len(times_s), "Simulating the model")
     return Simulation([found[time] for time in times_s], unbalanced)
 
 
-def _within(step: Step, network: Network, supply: Supply) -> Iterator[Conditions]:
+def conditions_within(step: Step, network: Network, supply: Supply) -> Iterator[Conditions]:
     """Between two steps only tank levels move, and they move at a steady rate."""
     count = network.junction_count
     is_tank = network.node_kind[count:] == NodeKind.TANK

@@ -1,0 +1,1 @@
+"""The model against the readings: replay, check, fit, valve suspects and validation."""

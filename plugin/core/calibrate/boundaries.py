@@ -1,0 +1,99 @@
+"""What was measured at a model's boundaries, imposed on a run of EPANET."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..network.epanet import Node, Option, Project
+from ..network.model import Network, NodeKind
+from ..readings.campaign import Measure, Record
+from ..support.arrays import FloatArray, IndexArray
+
+_LONGEST_GAP_S = 2 * 3600
+_FLAT_PATTERN = b"loggerplan-measured"
+_HAIR = 1e-7  # EPANET refuses a level that round-off has put past a tank's limit
+
+
+def drives(network: Network, record: Record) -> bool:
+    """A head at a reservoir or a tank, or a flow drawn at a junction."""
+    sensor = record.sensor
+    if sensor.kind is Measure.FLOW:
+        return sensor.boundary
+    return sensor.element >= network.junction_count
+
+
+def measured_at(record: Record, times_s: IndexArray) -> FloatArray:
+    """NaN where the record does not reach. A head is interpolated; a flow lasts for its step."""
+    times, values = record.kept
+    if not len(times):
+        return np.full(len(times_s), np.nan)
+    step = float(np.median(np.diff(times))) if len(times) > 1 else _LONGEST_GAP_S / 2
+    after = np.searchsorted(times, times_s, side="right")
+    since = times_s - np.append(-np.inf, times)[after]
+    if record.sensor.kind is Measure.FLOW:
+        return np.where(since < step, values[after - 1], np.nan)
+    until = np.append(times, np.inf)[after] - times_s
+    reach = max(_LONGEST_GAP_S, 1.5 * step)
+    known = (since + until <= reach) | (np.minimum(since, until) < min(step, reach / 2))
+    return np.where(known, np.interp(times_s, times, values), np.nan)
+
+
+class Boundaries:
+    """Where a tank or a junction was not measured, the model's own behaviour takes over."""
+
+    def __init__(
+        self, project: Project, network: Network, records: list[Record], times_s: IndexArray
+    ) -> None:
+        self._project = project
+        by_node: dict[int, list[FloatArray]] = {}
+        for record in records:
+            if drives(network, record) and record.used.any():
+                by_node.setdefault(record.sensor.element, []).append(measured_at(record, times_s))
+        series = {node: _mean_of_known(np.array(each)) for node, each in by_node.items()}
+        length, flow = project.units.size("length"), project.units.size("flow")
+        self.unmeasured = {}  # by reservoir: [time] its head is not known
+        self._settings: list[tuple[int, Node, FloatArray]] = []
+        self._draws: list[tuple[int, list[float], FloatArray]] = []
+        for node, values in series.items():
+            if (kind := network.node_kind[node]) == NodeKind.JUNCTION:
+                multiplier = project.number("getoption", Option.DEMAND_MULTIPLIER)
+                self._draws.append(
+                    (node + 1, self._open_draw(node + 1), values / flow / multiplier)
+                )
+            elif kind == NodeKind.TANK:
+                low, high = (
+                    project.node_values(end)[node] for end in (Node.MIN_LEVEL, Node.MAX_LEVEL)
+                )
+                level = (values - network.elevation_m[node]) / length
+                hair = min(_HAIR, (high - low) / 2)
+                self._settings.append((node, Node.TANK_LEVEL, level.clip(low + hair, high - hair)))
+            else:
+                project.call("setnodevalue", node + 1, Node.PATTERN, 0.0)
+                self.unmeasured[node] = np.isnan(values)
+                self._settings.append((node, Node.ELEVATION, values / length))
+
+    def impose(self, moment: int) -> None:
+        """`moment` is an index into the times."""
+        for node, what, values in self._settings:
+            if not np.isnan(value := float(values[moment])):
+                self._project.call("setnodevalue", node + 1, what, value)
+        for node, own, values in self._draws:
+            value = float(values[moment])
+            demands = [*own, 0.0] if np.isnan(value) else [*(0.0 for _ in own), value]
+            for category, demand in enumerate(demands, 1):
+                self._project.call("setbasedemand", node, category, demand)
+
+    def _open_draw(self, node: int) -> list[float]:
+        """Gives a junction a last demand that no pattern scales, and returns its others."""
+        project = self._project
+        if not self._draws:
+            project.call("addpattern", _FLAT_PATTERN)
+        categories = range(1, project.integer("getnumdemands", node) + 1)
+        own = [project.number("getbasedemand", node, category) for category in categories]
+        project.call("adddemand", node, 0.0, _FLAT_PATTERN, b"")
+        return own
+
+
+def _mean_of_known(series: FloatArray) -> FloatArray:
+    count = np.isfinite(series).sum(axis=0)
+    return np.where(count, np.nansum(series, axis=0) / np.maximum(count, 1), np.nan)
