@@ -133,7 +133,7 @@ class WorkerProcess:
         """Removes what a killed worker left beside the file that it was writing."""
         if target := request.get("path") or request.get("study", {}).get("out"):
             for folder in (Path(target).parent, Path(target)):
-                recover(folder, self.pid)
+                recover(folder)
 
     def _death(self) -> WorkerError:
         with suppress(TimeoutExpired):
