@@ -4,7 +4,7 @@ RUN := .venv/bin/python
 HARNESS := PYTHONPATH=tests $(RUN) -m qgis_harness
 PROJECT := pyproject.toml resources/requirements.txt
 
-.PHONY: help demo test qgis zip lint bench manual release-check clean
+.PHONY: help demo test qgis zip lint bench manual texts release-check clean
 .NOTPARALLEL:
 
 help:
@@ -39,6 +39,9 @@ bench: .venv/.has-bench ## Measure speed, memory and quality. AREAS="placement l
 
 manual: .venv/.has-dev ## Write the manual's list of settings, and take its pictures, again
 	$(RUN) .ci/update_manual.py
+
+texts: .venv/.has-dev ## Bring the files of translations up to date with the code
+	$(RUN) .ci/update_texts.py
 
 release-check: .venv/.has-dev ## Install the wheel and the zip as users do. Slow; downloads packages
 	$(RUN) -m pytest tests/release
