@@ -37,7 +37,9 @@ def result_text(result: Result) -> str:
         *result.notes,
         *(tr("Warning: {warning}").format(warning=warning) for warning in result.warnings),
     ]
-    blocks.append("\n".join(textwrap.fill(note, width, break_on_hyphens=False) for note in notes))
+    for sentences in (result.summary(), notes):
+        lines = (textwrap.fill(each, width, break_on_hyphens=False) for each in sentences)
+        blocks.append("\n".join(lines))
     return printable("\n\n".join(block for block in blocks if block))
 
 

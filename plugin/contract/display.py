@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from typing import Any
 
+from .language import tr
 from .units import Units
 
 _EPOCH = datetime(1970, 1, 1)
@@ -92,7 +93,7 @@ class Chart:
 
 def count_chart(key: str, title: str, label: str, quantity: str, series: list[Series]) -> Chart:
     """A figure against the number of loggers."""
-    return Chart(key, title, "Loggers", label, series, y_quantity=quantity, by_count=True)
+    return Chart(key, title, tr("Loggers"), label, series, y_quantity=quantity, by_count=True)
 
 
 def clock_seconds(moment: datetime) -> float:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from .errors import OutputError
 from .files import cannot_write, staged
+from .language import tr
 
 EXAMPLE_FOLDER = Path(__file__).resolve().parents[2] / "resources" / "example"
 EXAMPLE_CRS = "EPSG:25831"
@@ -24,7 +25,11 @@ def copy_example(folder: str | os.PathLike[str]) -> list[Path]:
     copies = [Path(folder, source.name) for source in sources]
     for source, copy in zip(sources, copies):
         if copy.is_file() and copy.read_bytes() != source.read_bytes():
-            raise OutputError(f"{copy} exists, and is not the example's. Choose another folder.")
+            raise OutputError(
+                tr("{copy} exists, and is not the example's. Choose another folder.").format(
+                    copy=copy
+                )
+            )
     try:
         Path(folder).mkdir(parents=True, exist_ok=True)
     except OSError as error:

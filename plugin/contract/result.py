@@ -11,6 +11,8 @@ from typing import Any
 from .display import Chart, Column, MapView, Series, Statement, Table
 from .errors import InputError
 from .files import check_format, read_json, write_json
+from .language import tr
+from .migration import as_it_was_run
 from .study import Study
 from .units import Units
 
@@ -107,7 +109,17 @@ class Result(_Figures):
             if str(layout.count) == str(wanted):
                 return layout
         counts = ", ".join(str(layout.count) for layout in self.layouts) or "none"
-        raise InputError(f"There is no layout of {wanted} loggers to pick. The counts: {counts}.")
+        raise InputError(
+            tr("There is no layout of {wanted} loggers to pick. The counts: {counts}.").format(
+                wanted=wanted, counts=counts
+            )
+        )
+
+    def summary(self) -> list[str]:
+        """What the layout buys, why that many loggers, and what was assumed."""
+        headline = (self.layout().headline if self.layouts else None) or self.headline
+        sentences = [headline.say(self.units) if headline else "", self.count_reason]
+        return [*filter(None, sentences), *(each.say(self.units) for each in self.assumed)]
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""
@@ -116,6 +128,7 @@ class Result(_Figures):
         if self.layouts:
             content["layouts"] = [layout.to_dict() for layout in self.layouts]
             content |= {"recommended": self.recommended, "existing": self.existing}
+        content["summary"] = self.summary()
         return content | {"notes": self.notes, "warnings": self.warnings, "stopped": self.stopped}
 
     def to_stored(self, folder: Path | None = None) -> dict[str, Any]:
@@ -129,7 +142,7 @@ class Result(_Figures):
         check_format(content, "stored-result", STORED_VERSION)
         try:
             parts = {key: content[key] for key in content.keys() - {"format", "version"}}
-            study = Study.from_dict(parts["study"])
+            study = Study.from_dict(as_it_was_run(parts["study"]))
             parts["study"] = study.resolved_in(folder) if folder else study
             parts["units"] = Units(**parts["units"])
             parts["sites"] = {node: Site(**site) for node, site in parts["sites"].items()}
@@ -141,7 +154,9 @@ class Result(_Figures):
             parts["assumed"] = [Statement(**each) for each in parts.get("assumed", ())]
             return cls(**_with_views(parts))
         except (KeyError, TypeError, AttributeError, ValueError) as error:
-            raise InputError("This result is damaged. Run the study again.", repr(error)) from error
+            raise InputError(
+                tr("This result is damaged. Run the study again."), repr(error)
+            ) from error
 
     def save(self, path: str | os.PathLike[str]) -> None:
         write_json(path, self.to_stored(Path(path).absolute().parent))

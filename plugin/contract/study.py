@@ -12,6 +12,7 @@ from .commands import COMMANDS
 from .errors import InputError, did_you_mean
 from .files import check_format, read_json, write_json
 from .language import tr
+from .migration import with_corrected_defaults
 from .settings.accuracy import AccuracySettings
 from .settings.campaign import CampaignSettings
 from .settings.declare import PATH_KINDS, Setting, flag_of, name_of
@@ -32,7 +33,7 @@ from .settings.zones import ZoneSettings
 from .times import parse_time
 from .units import Units
 
-STUDY_VERSION = 1
+STUDY_VERSION = 2
 DEFAULT_COUNTS = "1-12"
 # Each preset's own command, and its settings.
 PRESETS = {
@@ -170,7 +171,7 @@ class Study:
 
     @classmethod
     def from_dict(cls, content: Mapping[str, Any]) -> Study:
-        settings = dict(content)
+        settings = with_corrected_defaults(content)
         check_format(settings, "study", STUDY_VERSION)
         for key in ("format", "version"):
             settings.pop(key, None)

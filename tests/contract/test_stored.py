@@ -21,13 +21,36 @@ def moved(path, tmp_path):
     return shutil.copytree(STORED, tmp_path / "moved") / path.relative_to(STORED)
 
 
+CORRECTED = {"logger_accuracy", "logger_noise", "elevation_error", "demand_error"}
+VERSION_1 = next(STORED.glob("version-1/*/*/study.json"))
+
+
 @files("study.json")
 def test_a_stored_study_keeps_each_setting_and_still_runs(moved):
     study = Study.load(moved)
     written, read = json.loads(moved.read_text("utf-8")), study.relative_to(moved.parent).to_dict()
-    assert all(read[name] == written[name] for name in written.keys() - {"version"})
+    kept = written.keys() - {"version"} - (CORRECTED if written["version"] == 1 else set())
+    assert all(read[name] == written[name] for name in kept)
     earlier = Result.load(moved.with_name("result.json"))
     assert loggerplan.run(study).layout().nodes == earlier.layout().nodes
+
+
+def test_what_version_1_left_at_its_default_takes_the_corrected_one():
+    written = json.loads(VERSION_1.read_text("utf-8")) | {"logger_noise": 0.05}
+    study = Study.from_dict(written)
+    assert (study["errors"], study["logger_noise"]) == ("field", 0.05)
+    assert all(study[name] == Study()[name] for name in CORRECTED - {"logger_noise"})
+
+
+@pytest.mark.parametrize("saved", [{"version": 1}, Study().to_dict()])
+def test_an_old_default_that_the_user_chose_is_kept(saved):
+    assert Study.from_dict(saved | {"logger_accuracy": 0.01})["logger_accuracy"] == 0.01
+
+
+def test_a_result_of_version_1_says_under_which_errors_it_was_found(tmp_path):
+    Result.load(VERSION_1.with_name("result.json")).save(tmp_path / "again.json")
+    study = Result.load(tmp_path / "again.json").study
+    assert (study["errors"], study["logger_accuracy"]) == ("paper", 0.01)
 
 
 def holds(read, written):

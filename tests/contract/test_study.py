@@ -43,7 +43,7 @@ def test_a_setting_overrides_its_presets():
     ("content", "message"),
     [
         ('{"version": 99}', "newer LoggerPlan"),
-        ('{"version": "2"}', "newer LoggerPlan"),
+        ('{"version": "99"}', "newer LoggerPlan"),
         ('{"version": true}', "damaged"),
         ('{"model": "a.inp",\n "logg', "damaged.*line 2"),
         ("[1]", "not a LoggerPlan study"),
