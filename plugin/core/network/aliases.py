@@ -12,7 +12,7 @@ _LONGEST_ID = 31  # bytes
 _UNREADABLE = re.compile(r'[\0-\x20;\x7f]|^["\[]')
 
 
-def aliases_for(document: Document, ascii_only: bool) -> dict[str, str]:
+def aliases_for(document: Document) -> dict[str, str]:
     """The stand-in for each id that needs one, as like it as can be."""
     ids = document.ids(*NODE_SECTIONS, *LINK_SECTIONS, "PATTERNS", "CURVES")
     ids += filter(None, [document.option("PATTERN")])
@@ -22,8 +22,7 @@ def aliases_for(document: Document, ascii_only: bool) -> dict[str, str]:
         return {}
     taken, numbers, aliases = set(ids), count(1), {}
     for name in dict.fromkeys(ids):
-        too_long = len(name.encode("utf-8", "replace")) > _LONGEST_ID
-        if too_long or _UNREADABLE.search(name) or (ascii_only and not name.isascii()):
+        if len(name) > _LONGEST_ID or _UNREADABLE.search(name) or not name.isascii():
             letters = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
             stem = re.sub(r"[^\w.-]+", "_", letters)[:22]
             aliases[name] = next(a for n in numbers if (a := f"{stem}~{n}") not in taken)

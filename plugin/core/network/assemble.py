@@ -37,6 +37,7 @@ def assemble(document: Document, source: str) -> Network:
         name=document.name,
         title=" ".join(word for row in rows("TITLE")[:1] for word in row.words),
         source=source,
+        original=document.original,
         text=text,
         fingerprint=_fingerprint(text, *node_ids, *link_ids),
         units=units,

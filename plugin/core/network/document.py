@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 from ...contract.times import parse_time
 
@@ -29,6 +30,13 @@ class Row:
     comment: str = ""
 
 
+class Original(NamedTuple):
+    """The user's file, which `write_model` patches."""
+
+    content: bytes = b""
+    text: str = ""  # as it was parsed: every word is on the same line, at the same place
+
+
 @dataclass
 class Document:
     """Sections by their upper-case name without brackets. Ids and units are the user's own."""
@@ -38,6 +46,7 @@ class Document:
     warnings: list[str] = field(default_factory=list)
     schematic: bool = False  # the coordinates are ours
     ended: bool = True  # the file had its [END]
+    original: Original = field(default_factory=Original, repr=False)
 
     def rows(self, section: str) -> list[Row]:
         """The section's own list, to read or to change."""
@@ -58,7 +67,7 @@ class Document:
             section: [Row(list(map(new.get, r.words, r.words)), r.line, r.comment) for r in rows]
             for section, rows in self.sections.items()
         }
-        return Document(self.name, sections, list(self.warnings), self.schematic, self.ended)
+        return replace(self, sections=sections, warnings=list(self.warnings))
 
     def to_text(self, without: tuple[str, ...] = ()) -> str:
         """Text that `parse_document` reads back as it is. For EPANET, see `write_model`."""

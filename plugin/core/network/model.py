@@ -14,6 +14,7 @@ from scipy.sparse import csr_array
 from ...contract.errors import InputError, did_you_mean, some_of
 from ...contract.units import Units
 from ..support.arrays import BoolArray, FloatArray, IndexArray
+from .document import Original
 from .parts import parts_of
 
 
@@ -43,6 +44,7 @@ class Network:
     name: str  # the file's, for messages
     title: str
     source: str = field(repr=False)  # only for `document_of`
+    original: Original = field(repr=False)
     text: str = field(repr=False)  # what EPANET reads: ASCII, a row a line, no coordinates
     fingerprint: str  # of `text` and the ids
     units: Units  # the model's own

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import re
 from difflib import get_close_matches
+from itertools import takewhile
 
 from ...contract.errors import some_of
 from .document import FREE_TEXT_SECTIONS, SECTIONS, Document, Row
 
-ALIAS_NOTE = ";Full id of"  # then the short id, and the user's own
+# In copies that the first release saved. A short id follows, and then the user's own.
+_ALIAS_NOTE = ";Full id of"
 _HEADER = re.compile(r"[\s\0]*\[\s*([^\W\d][\w .\-/&]*?)\s*(?:\]([^;]*))?(?:;.*)?")
 _WORD = re.compile(r'"((?:[^"]|"")*)"(?![^ \t;])|;(.*)|([^ \t;]+)')
 _PADDING = re.compile(r"[\0\x0b\x0c\x1a\x1c-\x1f]")
@@ -36,10 +38,20 @@ def parse_document(text: str, name: str) -> Document:
             skipped.append(f"[{written}] on line {start + 1}" + " (after [END])" * document.ended)
     if skipped:
         document.warnings.append(f"{name}: as in EPANET, no use is made of {some_of(skipped)}.")
-    if ALIAS_NOTE in text:
-        notes = (split_line(s[len(ALIAS_NOTE) :])[0] for s in lines if s.startswith(ALIAS_NOTE))
+    if _ALIAS_NOTE in text:
+        notes = (split_line(s[len(_ALIAS_NOTE) :])[0] for s in lines if s.startswith(_ALIAS_NOTE))
         return document.copy({words[0]: words[1] for words in notes if len(words) == 2})
     return document
+
+
+def section_starts(lines: list[str]) -> list[tuple[str, int]]:
+    """EPANET's sections before [END], each with the number of the line that opens it."""
+    named = ((_section_named(written), index + 1) for index, written in _headers(lines))
+    return [each for each in takewhile(lambda each: each[0] != "END", named) if each[0]]
+
+
+def word_spans(line: str) -> list[tuple[int, int]]:
+    return [match.span() for match in _WORD.finditer(_PADDING.sub(" ", line)) if match[2] is None]
 
 
 def _headers(lines: list[str]) -> list[tuple[int, str]]:

@@ -11,7 +11,7 @@ from typing import Any
 from ...contract.errors import ModelError
 from ..tables.decoding import decode, read_bytes
 from .assemble import assemble
-from .document import Document, Row
+from .document import Document, Original, Row
 from .mend import mend
 from .model import Network
 from .parse import parse_document
@@ -30,24 +30,27 @@ def read_network(model: str | os.PathLike[str] | Any) -> Network:
     if any(kind.__name__ == "WaterNetworkModel" for kind in type(model).__mro__):
         from .wntr_bridge import text_of_wntr
 
-        return _from_text(*text_of_wntr(model))
+        text, name, warnings = text_of_wntr(model)
+        return _from_text(Original(text.encode(), text), name, warnings)
     if not isinstance(model, (str, os.PathLike)):
         raise ModelError(f"A model is a path or a WaterNetworkModel, not {type(model).__name__}.")
     content, name = read_bytes(model, "model", ModelError), Path(model).name
     text = decode(content)
     refuse_other_files(content, text, name)
     try:
-        return _from_text(text, name, [])
+        return _from_text(Original(content, text), name, [])
     except ModelError:
         for pattern, marks in _OTHER_SEPARATORS:
             if (spaced := re.sub(pattern, " ", text)) != text:
                 with suppress(ModelError):
-                    return _from_text(spaced, name, [f"{name}: {marks} were read as separators."])
+                    warning = f"{name}: {marks} were read as separators."
+                    return _from_text(Original(content, spaced), name, [warning])
         raise
 
 
-def _from_text(text: str, name: str, warnings: list[str]) -> Network:
-    document = parse_document(text, name)
+def _from_text(original: Original, name: str, warnings: list[str]) -> Network:
+    document = parse_document(text := original.text, name)
+    document.original = original
     document.warnings += warnings
     refuse_other_documents(document, text)
     mend(document)
@@ -72,7 +75,7 @@ def document_of(network: Network) -> Document:
     document = parse_document(network.source, network.name)
     mend(document)
     document.warnings, document.ended = list(network.warnings), True
-    document.schematic = network.schematic
+    document.schematic, document.original = network.schematic, network.original
     guessed = set() if network.guessed_xy is None else set(network.guessed_xy.nonzero()[0])
     document.sections["COORDINATES"] = [
         Row([node, repr(x), repr(y)], comment=GUESSED if index in guessed else "")

@@ -24,7 +24,7 @@ _KILOWATTS_PER_LPS_METRE = 0.0098
 
 def solver_text(document: Document) -> str:
     """Of a mended document, to whose warnings it may add."""
-    aliases = aliases_for(document, ascii_only=True)
+    aliases = aliases_for(document)
     rows = (document.copy(aliases) if aliases else document).rows
     sections = {section: rows(section) for section in HYDRAULIC_SECTIONS}
     sections["OPTIONS"] = [row for row in rows("OPTIONS") if row.words[0] not in QUALITY_OPTIONS]

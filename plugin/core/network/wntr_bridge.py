@@ -41,7 +41,7 @@ def text_of_wntr(model: Any) -> tuple[str, str, list[str]]:
 def text_for_wntr(network: Network) -> tuple[str, dict[str, str]]:
     """The model as WNTR can read it, and the user's id for each name that is a stand-in."""
     document = document_of(network)
-    aliases = aliases_for(document, ascii_only=True)
+    aliases = aliases_for(document)
     document = document.copy(aliases)
     _suit_wntr(document)
     unread = tuple(set(SECTIONS) - {*HYDRAULIC_SECTIONS, "COORDINATES"})

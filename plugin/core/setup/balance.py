@@ -9,13 +9,14 @@ import numpy as np
 from ...contract.errors import InputError, some_of
 from ...contract.times import format_time
 from ..hydraulics.conditions import DAY_S
+from ..network.edit import word
 from ..network.epanet import Link, Node, Project
 from ..network.model import Network, NodeKind
 from ..network.read import build_network
 from ..readings.periods import Gap
 from ..support.arrays import FloatArray, IndexArray
 from .dmas import Dmas
-from .editing import Editor, word
+from .editing import Editor
 from .metering import Metering
 from .readings import Readings
 from .recording import Probe, mean_through, of_links, record

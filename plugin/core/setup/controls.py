@@ -8,11 +8,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..network.document import Document, Row
+from ..network.edit import word
 from ..network.epanet import State
 from ..network.mend.operation import LINK_WORDS, NODE_WORDS
 from ..network.model import LinkKind
 from ..support.arrays import FloatArray, IndexArray
-from .editing import word
 
 Timetable = list[tuple[int, str]]  # from each time on, a link's status or setting
 

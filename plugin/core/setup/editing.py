@@ -9,6 +9,7 @@ import numpy as np
 
 from ...contract.times import format_time
 from ..network.document import LINK_SECTIONS, NODE_SECTIONS, Row, time_option
+from ..network.edit import set_pattern, word
 from ..network.model import Network
 from ..network.read import document_of
 from ..support.arrays import FloatArray, IndexArray
@@ -16,10 +17,6 @@ from ..support.arrays import FloatArray, IndexArray
 _HOUR_S = 3600
 _FINEST_STEP_S = 300
 _LONGEST_ID = 28  # EPANET takes 31 characters, which leaves room for a number
-
-
-def word(number: float) -> str:
-    return f"{number:.10g}"
 
 
 @dataclass(frozen=True)
@@ -86,7 +83,7 @@ class Editor:
     def add_pattern(self, wanted: str, factors: FloatArray, periods: Periods) -> str:
         name = self.new_id("pattern", wanted)
         rolled = np.roll(factors, periods.offset_s // periods.step_s)
-        self._write_pattern(name, [word(factor) for factor in rolled.tolist()])
+        set_pattern(self.document, name, rolled.tolist())
         return name
 
     def add_demand_pattern(
@@ -107,15 +104,10 @@ class Editor:
         times = next(n for n in range(1, step + 1) if step % n == 0 and step // n <= wanted)
         if times == 1 or step // times < _FINEST_STEP_S // 5:
             return False
-        patterns: dict[str, list[str]] = {}
+        patterns: dict[str, list[float]] = {}
         for row in self.rows("PATTERNS"):
-            patterns.setdefault(row.words[0], []).extend(row.words[1:])
-        self.rows("PATTERNS").clear()
+            patterns.setdefault(row.words[0], []).extend(map(float, row.words[1:]))
         for name, factors in patterns.items():
-            self._write_pattern(name, [factor for factor in factors for _ in range(times)])
+            set_pattern(self.document, name, np.repeat(factors, times).tolist())
         self.rows("TIMES").append(Row(["PATTERN", "TIMESTEP", format_time(step // times)]))
         return True
-
-    def _write_pattern(self, name: str, factors: list[str]) -> None:
-        starts = range(0, len(factors), 6)
-        self.rows("PATTERNS").extend(Row([name, *factors[at : at + 6]]) for at in starts)

@@ -9,8 +9,9 @@ from itertools import pairwise
 import numpy as np
 
 from ..network.document import Row
+from ..network.edit import word
 from ..support.arrays import FloatArray
-from .editing import Editor, word
+from .editing import Editor
 from .matching import Matcher, Spot, course
 
 

@@ -86,7 +86,8 @@ class Split:
         gone_links = {words[0] for words in links if not gone.isdisjoint(words[1:3])}
         timed = detach(document, gone, gone_links, self._timetables)
         _remove(document, gone, gone_links)
-        users = (row for name in ("PUMPS", "TANKS", "VALVES") for row in document.rows(name))
+        sections = "PUMPS", "TANKS", "VALVES", "ENERGY"
+        users = (row for name in sections for row in document.rows(name))
         used = {word for row in users for word in row.words[3:]}
         document.rows("CURVES")[:] = [
             row for row in document.rows("CURVES") if row.words[0] in used

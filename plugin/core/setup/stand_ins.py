@@ -11,9 +11,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...contract.units import PRESSURE_UNITS
+from ..network.edit import word
 from ..support.arrays import FloatArray, IndexArray
 from .controls import add_timers
-from .editing import Editor, Periods, word
+from .editing import Editor, Periods
 
 _STUB_LENGTH_M = 0.1
 _STUB_SPEED_M_S = 0.5  # at which a stub loses well under a millimetre

@@ -1,6 +1,7 @@
 """A small model that uses most sections, and two independent EPANETs to solve it."""
 
 import ctypes
+import re
 import sys
 from importlib.util import find_spec
 from pathlib import Path
@@ -77,6 +78,43 @@ L3 500150.5 4000000.5
 LINK L1 iron
 [END]
 """
+
+
+def in_reverse_order(text):
+    return "".join(re.split(r"(?m)^(?=\[)", text)[-2::-1]) + "[END]\n"
+
+
+SAVED_AS = {
+    "utf-8 with a mark": lambda text: text.replace("\n", "\r\n").encode("utf-8-sig"),
+    "utf-16": lambda text: text.encode("utf-16"),
+    "utf-16 without a mark": lambda text: text.encode("utf-16-be"),
+    "utf-32": lambda text: text.encode("utf-32"),
+    "old Mac line ends": lambda text: text.replace("\n", "\r"),
+    "padded": lambda text: text.replace(" ", " \t ").replace("\n", "  \n ") + "\x1a" + "\0" * 300,
+    "no-break spaces": lambda text: text.replace(" ", "\xa0"),
+    "commas after words": lambda text: text.replace(" ", ", "),
+    "decimal commas": lambda text: text.replace(".", ","),
+    "lower case": lambda text: text.lower(),
+    "text above": lambda text: "From: the planning office [draft]\n\n" + text,
+    "long comment": lambda text: text.replace("school", "school 2 3 " * 900),
+    "short headings": lambda text: re.sub(r"\[(\w{4})\w+\]", r"[\1]", text),
+    "vendor's section": lambda text: text.replace("[TIMES]", "[PIPE_AGES]\nL1 1971\n[TIMES]"),
+    "sections reversed": in_reverse_order,
+    "19 PM": lambda text: text.replace("9 PM", "21:00 pm").replace("7 PM", "19 PM"),
+    "times with units": lambda text: text.replace("12:00", "0.5 days").replace("3:00", "180min"),
+    "units SI": lambda text: text.replace("LPS", "SI"),
+    "short pipe rows": lambda text: text.replace(" 0.0 Open", "").replace("0.5 Open", "0.5"),
+    "quoted words": lambda text: text.replace("N2", '"N2"').replace("HOME", '"HOME"'),
+    "rule label of words": lambda text: text.replace("RULE night", "Rule for the night"),
+    "unused bad curve": lambda text: text.replace("[CURVES]", "[CURVES]\nOld 5 1\nOld 4 2"),
+    "no end": lambda text: text.replace("[END]\n", ""),
+}
+
+
+@pytest.fixture(params=SAVED_AS)
+def saved_as(request):
+    """One of the ways in which people save a text."""
+    return SAVED_AS[request.param]
 
 
 @pytest.fixture(scope="session")

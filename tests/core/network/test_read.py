@@ -14,40 +14,8 @@ from loggerplan.plugin.core.network.read import build_network, document_of, read
 from loggerplan.plugin.core.tables import decoding
 
 
-def in_reverse_order(text):
-    return "".join(re.split(r"(?m)^(?=\[)", text)[-2::-1]) + "[END]\n"
-
-
-SAVED_AS = {
-    "utf-8 with a mark": lambda text: text.replace("\n", "\r\n").encode("utf-8-sig"),
-    "utf-16": lambda text: text.encode("utf-16"),
-    "utf-16 without a mark": lambda text: text.encode("utf-16-be"),
-    "utf-32": lambda text: text.encode("utf-32"),
-    "old Mac line ends": lambda text: text.replace("\n", "\r"),
-    "padded": lambda text: text.replace(" ", " \t ").replace("\n", "  \n ") + "\x1a" + "\0" * 300,
-    "no-break spaces": lambda text: text.replace(" ", "\xa0"),
-    "commas after words": lambda text: text.replace(" ", ", "),
-    "decimal commas": lambda text: text.replace(".", ","),
-    "lower case": lambda text: text.lower(),
-    "text above": lambda text: "From: the planning office [draft]\n\n" + text,
-    "long comment": lambda text: text.replace("school", "school 2 3 " * 900),
-    "short headings": lambda text: re.sub(r"\[(\w{4})\w+\]", r"[\1]", text),
-    "vendor's section": lambda text: text.replace("[TIMES]", "[PIPE_AGES]\nL1 1971\n[TIMES]"),
-    "sections reversed": in_reverse_order,
-    "19 PM": lambda text: text.replace("9 PM", "21:00 pm").replace("7 PM", "19 PM"),
-    "times with units": lambda text: text.replace("12:00", "0.5 days").replace("3:00", "180min"),
-    "units SI": lambda text: text.replace("LPS", "SI"),
-    "short pipe rows": lambda text: text.replace(" 0.0 Open", "").replace("0.5 Open", "0.5"),
-    "quoted words": lambda text: text.replace("N2", '"N2"').replace("HOME", '"HOME"'),
-    "rule label of words": lambda text: text.replace("RULE night", "Rule for the night"),
-    "unused bad curve": lambda text: text.replace("[CURVES]", "[CURVES]\nOld 5 1\nOld 4 2"),
-    "no end": lambda text: text.replace("[END]\n", ""),
-}
-
-
-@pytest.mark.parametrize("way", SAVED_AS)
-def test_the_way_of_saving_changes_nothing(way, village, read, heads):
-    network = read(SAVED_AS[way](village))
+def test_the_way_of_saving_changes_nothing(saved_as, village, read, heads):
+    network = read(saved_as(village))
     assert heads(network.text) == pytest.approx(heads(village), abs=1e-9)
     assert network.xy[0].tolist() == [500100.5, 4000200.5]
 

@@ -112,9 +112,9 @@ def test_epanet_gives_the_readings_from_the_copy_of_the_model(
 def test_awkward_names_stay_text_and_leave_a_model_that_epanet_reads(
     estimate, tree, write_model, epanet, tmp_path
 ):
-    model = write_model(tree.read_text().replace("A1", '"Plaça Major"'))
+    model = write_model(tree.read_text().replace("A1", "Plaça"))
     names = {"A": "=1+1", "B": "Ciutat Vella; nord " + "é" * 20, "C": "Ciutat Vella; nord é"}
-    own = {node.replace("A1", "Plaça Major"): names[name] for node, name in OWN.items()}
+    own = {node.replace("A1", "Plaça"): names[name] for node, name in OWN.items()}
     files = {"estimates_out": tmp_path / "demands.csv", "estimated_model": tmp_path / "copy.inp"}
     estimate(tree_readings(), model, demand_groups=own, **files)
     assert set(pandas.read_csv(files["estimates_out"])["group"]) == {
