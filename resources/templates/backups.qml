@@ -178,7 +178,23 @@
   <field name="serial">
    <editWidget type="TextEdit"/>
   </field>
+  <field name="file">
+   <editWidget type="TextEdit"/>
+  </field>
   <field name="fitted_on">
+   <editWidget type="DateTime">
+    <config>
+     <Option type="Map">
+      <Option name="allow_null" type="bool" value="true"/>
+      <Option name="calendar_popup" type="bool" value="true"/>
+      <Option name="display_format" type="QString" value="yyyy-MM-dd HH:mm"/>
+      <Option name="field_format" type="QString" value="yyyy-MM-dd HH:mm"/>
+      <Option name="field_iso_format" type="bool" value="false"/>
+     </Option>
+    </config>
+   </editWidget>
+  </field>
+  <field name="removed_on">
    <editWidget type="DateTime">
     <config>
      <Option type="Map">
@@ -194,7 +210,13 @@
   <field name="sensor_height">
    <editWidget type="TextEdit"/>
   </field>
+  <field name="level">
+   <editWidget type="TextEdit"/>
+  </field>
   <field name="zero_check">
+   <editWidget type="TextEdit"/>
+  </field>
+  <field name="clock_fast">
    <editWidget type="TextEdit"/>
   </field>
   <field name="moved_to">
@@ -231,9 +253,13 @@
   <alias field="address" name="Address"/>
   <alias field="status" name="Status"/>
   <alias field="serial" name="Serial number"/>
+  <alias field="file" name="File name, if not the serial number"/>
   <alias field="fitted_on" name="Date and time fitted"/>
+  <alias field="removed_on" name="Date and time removed"/>
   <alias field="sensor_height" name="Sensor above ground ({length})"/>
+  <alias field="level" name="Or its surveyed level ({length})"/>
   <alias field="zero_check" name="Zero check, open to air ({pressure})"/>
+  <alias field="clock_fast" name="Logger's clock fast by (minutes)"/>
   <alias field="moved_to" name="Installed instead at (hydrant id)"/>
   <alias field="notes" name="Notes"/>
   <alias field="pressure" name="Pressure to expect"/>
@@ -250,9 +276,13 @@
   <attributeEditorField name="address" showLabel="1"/>
   <attributeEditorField name="status" showLabel="1"/>
   <attributeEditorField name="serial" showLabel="1"/>
+  <attributeEditorField name="file" showLabel="1"/>
   <attributeEditorField name="fitted_on" showLabel="1"/>
+  <attributeEditorField name="removed_on" showLabel="1"/>
   <attributeEditorField name="sensor_height" showLabel="1"/>
+  <attributeEditorField name="level" showLabel="1"/>
   <attributeEditorField name="zero_check" showLabel="1"/>
+  <attributeEditorField name="clock_fast" showLabel="1"/>
   <attributeEditorField name="moved_to" showLabel="1"/>
   <attributeEditorField name="notes" showLabel="1"/>
   <attributeEditorField name="pressure" showLabel="1"/>

@@ -18,13 +18,13 @@ from ..export.points import Points, Row
 from ..export.sheets import write_workbook
 from ..export.waypoints import write_gpx, write_kml
 from ..jobs.job import Job
+from ..readings.crew_log import BLANKS, EARLIER, INACCESSIBLE, INSTALLED, PLANNED, SPARE
 from ..tables import read_tables
 from .geopackage import write_pack
 from .ground import crs_of
 from .pages import Pages
 from .plan import Plan
-from .sites import BLANKS, site_layers
-from .status import EARLIER, INACCESSIBLE, INSTALLED, PLANNED, SPARE
+from .sites import site_layers
 
 _WITH_STATUS = (".gpkg", ".xlsx", ".shp")
 _EXTENSIONS = (*_WITH_STATUS, ".gpx", ".kml")
@@ -57,7 +57,9 @@ def _is_filled_in(path: Path) -> bool:
             f"{path} exists, and is not a field pack. Choose another folder."
         ) from error
     for table in tables:
-        blanks = [table.texts(name) for name in BLANKS if table.has(name)]
+        # A shapefile keeps ten letters of a name.
+        names = [next(filter(table.has, (name, name[:10])), None) for name in BLANKS]
+        blanks = [table.texts(name) for name in names if name]
         for role, status, *entries in zip(table.texts("role"), table.texts("status"), *blanks):
             if role != EARLIER and (status not in (PLANNED, SPARE) or any(entries)):
                 return True
@@ -119,7 +121,9 @@ def _sheets(layers: list[Points], result: Result) -> dict[str, list[list[Any]]]:
     units, sheets = result.units, {}
     headings = {
         "sensor_height": units.label("sensor_height", "length"),
+        "level": units.label("level", "length"),
         "zero_check": units.label("zero_check", "pressure"),
+        "clock_fast": "clock_fast (min)",
     }
     for points in (points for points in layers if points.name in _SHEET_NAMES):
         columns = points.columns

@@ -7,26 +7,21 @@ import numpy as np
 from ...contract.result import Result
 from ..export.points import Points, Row, site_columns
 from ..jobs.job import Job
-from .ground import crs_of
-from .plan import Plan
-from .status import (
+from ..network.graph import distances_from, pipe_graph
+from ..readings.crew_log import (
     BACKUP,
+    BLANKS,
     EARLIER,
     INACCESSIBLE,
     INSTALLED,
     LOGGER,
-    MOVED_TO,
     PLANNED,
     SPARE,
-    read_status,
 )
+from .ground import crs_of
+from .plan import Plan
+from .status import read_status
 from .wording import BACKUP_LETTERS, long_distance, name_of, pressure_range, sensor_range
-
-# What the crew records at a site. None is a number that is still to come.
-BLANKS = {
-    **{"serial": "", "fitted_on": "", "sensor_height": None, "zero_check": None},
-    **{MOVED_TO: "", "notes": ""},
-}
 
 
 def site_layers(job: Job, plan: Plan, result: Result) -> list[Points]:
@@ -40,7 +35,19 @@ def site_layers(job: Job, plan: Plan, result: Result) -> list[Points]:
         "earlier": _earlier(job, result),
         "flow_tests": _flow_tests(result),
     }
+    for row in (row for name in ("loggers", "backups", "earlier") for row in layers[name]):
+        if row["node"] not in job.model.node_index:
+            row["near_node"] = _nearest_of_the_model(job, row["node"])
     return [Points(name, rows, crs_of(job)) for name, rows in layers.items() if rows]
+
+
+def _nearest_of_the_model(job: Job, node: str) -> str:
+    """A hydrant in the middle of a pipe is a junction only in our working copy."""
+    network = job.network
+    own = [network.node_index.get(name, -1) for name in job.model.node_ids]
+    own = [junction for junction in own if 0 <= junction < network.junction_count]
+    distance = distances_from(pipe_graph(network), np.array([network.node_index[node]]))
+    return network.node_ids[own[int(distance[0, own].argmin())]]
 
 
 def _site(result: Result, node: str, stop: int, role: str, status: str, **more: str) -> Row:

@@ -7,19 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from ...contract.errors import InputError, some_of
+from ...contract.language import tr
 from ...contract.study import Study
-from ..tables import read_ids, read_tables
-from ..tables.headings import folded
-from ..tables.table import Table
-
-PLANNED, SPARE, INSTALLED, INACCESSIBLE = "planned", "spare", "installed", "not accessible"
-LOGGER, BACKUP, EARLIER = "logger", "backup", "earlier"  # a site's role in its pack
-MOVED_TO = "moved_to"  # the column for a hydrant or junction that the crew used instead
-_STATUS_BY_SPELLING = {
-    **{folded(status): status for status in (PLANNED, SPARE, INSTALLED, INACCESSIBLE)},
-    **dict.fromkeys(("inaccessible", "noaccess"), INACCESSIBLE),
-    "": PLANNED,
-}
+from ..readings.crew_log import BACKUP, EARLIER, INACCESSIBLE, read_crew_log
+from ..tables import read_ids
 
 
 @dataclass(frozen=True)
@@ -30,57 +21,20 @@ class FieldStatus:
 
 
 def read_status(path: str) -> FieldStatus:
-    """From every sheet or layer that has the columns node and status."""
-    ordered: set[str] = set()
-    installed: dict[str, bool] = {}  # whether it took one of this pack's loggers
-    inaccessible: list[str] = []
-    tables = read_tables(path, "node", "status")
-    junction_of = _junctions_by_name(tables)
-    for table in tables:
-        roles = table.texts("role") if table.has("role") else [LOGGER] * len(table.rows)
-        moves = table.texts(MOVED_TO) if table.has(MOVED_TO) else [""] * len(table.rows)
-        for row, (node, written) in enumerate(zip(table.texts("node"), table.texts("status"))):
-            if (status := _STATUS_BY_SPELLING.get(folded(written))) is None:
-                raise InputError(
-                    f"{table.place(row)}: the status of {node} is '{written}'. "
-                    f"Write {PLANNED}, {INSTALLED} or {INACCESSIBLE}."
-                )
-            if moves[row] and status not in (INSTALLED, INACCESSIBLE):
-                raise InputError(
-                    f"{table.place(row)}: the logger of {node} was moved to {moves[row]}, but its "
-                    f"status is {status}. Write {INSTALLED}, or clear {MOVED_TO}."
-                )
-            if not (node or moves[row]) and status in (INSTALLED, INACCESSIBLE):
-                raise InputError(f"{table.place(row)}: a site is {status}, but names no node.")
-            fitted_at = junction_of.get(moves[row], moves[row]) or node * (status == INSTALLED)
-            role = folded(roles[row])
-            if node and role not in (BACKUP, EARLIER, ""):  # a row that the crew added has none
-                ordered.add(node)
-            if fitted_at:
-                installed[str(fitted_at)] = role != EARLIER
-            if node and status == INACCESSIBLE:
-                inaccessible.append(str(node))
+    entries, name = read_crew_log(path), Path(path).name
+    named = [entry for entry in entries if entry.planned.node]
+    ordered = {entry.planned.node for entry in named if entry.role not in (BACKUP, EARLIER, "")}
+    # Whether each took one of this pack's loggers.
+    installed = {e.spot.node: e.role != EARLIER for e in entries if e.is_installed}
+    inaccessible = [entry.planned.node for entry in named if entry.status == INACCESSIBLE]
     if not (ordered or installed or inaccessible):
-        raise InputError(f"{Path(path).name} lists no loggers.")
+        raise InputError(tr("{name} lists no loggers.").format(name=name))
     if both := [node for node in installed if node in inaccessible]:
-        raise InputError(
-            f"{Path(path).name} has {some_of(both)} as {INSTALLED} and {INACCESSIBLE}."
-        )
+        problem = tr("{name} has {sites} as installed and not accessible.")
+        raise InputError(problem.format(name=name, sites=some_of(both)))
     return FieldStatus(
         list(installed), inaccessible, max(len(ordered) - sum(installed.values()), 0)
     )
-
-
-def _junctions_by_name(tables: list[Table]) -> dict[str, str]:
-    """A crew may name one of the pack's own sites by its hydrant, or as 2a."""
-    return {
-        name: node
-        for column in ("code", "site", "node")
-        for table in tables
-        if column in table.header
-        for name, node in zip(table.texts(table.header.index(column)), table.texts("node"))
-        if name
-    }
 
 
 def with_field_status(study: Study) -> tuple[Study, list[str]]:
@@ -98,10 +52,10 @@ def with_field_status(study: Study) -> tuple[Study, list[str]]:
     if study.how_many.loggers is None and status.loggers_left:
         changes["loggers"] = str(status.loggers_left)
     elif study.how_many.loggers is None and study.command in ("place", "design"):
-        raise InputError(
-            f"{name} has every logger installed. To add more, give a count (--loggers)."
-        )
-    warnings = [f"{name} has no site marked {INSTALLED} or {INACCESSIBLE}."] * (not settled)
+        problem = tr("{name} has every logger installed. To add more, give a count (--loggers).")
+        raise InputError(problem.format(name=name))
+    unmarked = tr("{name} has no site marked installed or not accessible.").format(name=name)
+    warnings = [] if settled else [unmarked]
     return study.changed(**changes), warnings
 
 
