@@ -23,7 +23,11 @@ def aliases_for(document: Document) -> dict[str, str]:
     taken, numbers, aliases = set(ids), count(1), {}
     for name in dict.fromkeys(ids):
         if len(name) > _LONGEST_ID or _UNREADABLE.search(name) or not name.isascii():
-            letters = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
-            stem = re.sub(r"[^\w.-]+", "_", letters)[:22]
+            stem = plain_id(name)[:22]
             aliases[name] = next(a for n in numbers if (a := f"{stem}~{n}") not in taken)
     return aliases
+
+
+def plain_id(name: str) -> str:
+    letters = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
+    return re.sub(r"[^\w.-]+", "_", letters)

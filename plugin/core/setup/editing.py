@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...contract.times import format_time
+from ..network.aliases import plain_id
 from ..network.document import LINK_SECTIONS, NODE_SECTIONS, Row, time_option
 from ..network.edit import set_pattern, word
 from ..network.model import Network
@@ -16,7 +17,7 @@ from ..support.arrays import FloatArray, IndexArray
 
 _HOUR_S = 3600
 _FINEST_STEP_S = 300
-_LONGEST_ID = 28  # EPANET takes 31 characters, which leaves room for a number
+_LONGEST_ID = 28  # EPANET takes 31 bytes, which leaves room for a number
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,8 @@ class Editor:
 
     def new_id(self, kind: str, wanted: str) -> str:
         """An id that EPANET can read and the model does not use, as near `wanted` as may be."""
-        name = stem = re.sub(r'[\s;"\[]', "_", wanted)[:_LONGEST_ID]
+        readable = re.sub(r'[\s;"\[]', "_", wanted).encode(errors="replace")
+        name = stem = readable[:_LONGEST_ID].decode(errors="ignore")
         number = 1
         while name.upper() in self._taken[kind]:
             number += 1
@@ -81,7 +83,7 @@ class Editor:
         return name
 
     def add_pattern(self, wanted: str, factors: FloatArray, periods: Periods) -> str:
-        name = self.new_id("pattern", wanted)
+        name = self.new_id("pattern", plain_id(wanted))  # the file's code page may lack its letters
         rolled = np.roll(factors, periods.offset_s // periods.step_s)
         set_pattern(self.document, name, rolled.tolist())
         return name
