@@ -27,6 +27,17 @@ class HowManySettings:
         "A count, or 'recommended'. Default: the count asked for, or a range's recommended one.",
         commands=("place", "design"),
     )
+    least_gain: float = setting(
+        0.02,
+        Kind.NUMBER,
+        "Least that a logger must add",
+        "The recommended count goes up while each logger adds this share of what a logger on "
+        "every candidate would give.",
+        commands=("place", "design"),
+        quantity="share",
+        above=0,
+        maximum=1,
+    )
     cost: float | None = setting(
         None,
         Kind.NUMBER,

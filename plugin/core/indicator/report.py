@@ -5,7 +5,7 @@ from __future__ import annotations
 from ...contract.display import Chart, Column, Series, Table, count_chart
 from ...contract.result import Layout, Result
 from ..jobs.job import Job
-from ..layouts.count import by_cost, by_knee, in_range
+from ..layouts.knee import by_cost, by_knee, in_range
 from .indicator import Indicator
 
 

@@ -1,15 +1,67 @@
-"""How many loggers to buy: one set of rules for every method."""
+"""How many loggers to buy: one rule for every method, whatever range is asked."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from ...contract.errors import InputError
-from ...contract.result import Layout
+from ...contract.language import tr, tr_count
 from ...contract.study import Study
+from ..jobs.job import Job
+from .knee import by_knee as by_knee
+
+# A logger that adds little is still bought if this many together add enough each.
+LOOK_AHEAD = 3
+_ROUND_OFF = 1e-9
+
+
+def counts_to_try(asked: range, fewest: int, most: int) -> range:
+    """The rule starts from the `fewest` that are possible, and looks past the top of the range."""
+    return range(fewest, max(min(asked[-1] + LOOK_AHEAD, most), asked[-1]) + 1)
+
+
+def counts_to_choose_from(study: Study, shown: Sequence[int]) -> range:
+    """Of the counts that `place` shows. A single count is the top of a range."""
+    least = study.counts[0] if len(study.counts) > 1 else 0
+    return range(min(max(least, shown[0]), shown[-1]), shown[-1] + 1)
+
+
+@dataclass(frozen=True)
+class Curve:
+    """The figure that the user came for, by count of new loggers. It may be better low or high."""
+
+    values: Mapping[int, float]
+    none: float  # with no logger at all
+    everywhere: float  # with a logger on every candidate
+    quantity: str
+    step: str  # a sentence on one more logger, with the figure {before} and {after}
+
+    def benefit(self, count: int) -> float:
+        """0 with no logger and 1 with loggers everywhere, by the best layout up to this count."""
+        if not (span := self.everywhere - self.none):
+            return 0.0
+        return max((value - self.none) / span for n, value in self.values.items() if n <= count)
+
+    def enough(self, least_gain: float) -> int:
+        """The first count after which the next few loggers add less than `least_gain` each."""
+        count = min(self.values)
+        while further := [
+            later
+            for later in sorted(self.values)
+            if 0 < later - count <= LOOK_AHEAD
+            and self.benefit(later) - self.benefit(count)
+            >= (later - count) * least_gain - _ROUND_OFF
+        ]:
+            count = further[0]
+        return count
+
+    def settled(self, least_gain: float) -> bool:
+        """Whether further counts could no longer change the answer."""
+        return self.enough(least_gain) + LOOK_AHEAD <= max(self.values)
 
 
 @dataclass(frozen=True)
@@ -17,65 +69,92 @@ class Advice:
     count: int
     rule: str  # the result's `recommended_by`
     reason: str
+    more_would_pay: bool = False  # than the top of the range
 
-    @property
-    def note(self) -> str:
-        return f"Recommended count: {self.count} ({self.reason})."
+    def explained(self, job: Job, curve: Curve) -> str:
+        """Why this count, unless the user gave it, and what the next logger would add."""
+        count = self._in_sight(job)
+        said = [self.reason] if len(job.study.counts) > 1 else []
+        if self.more_would_pay:
+            said.append(tr("More than {count} would still pay.").format(count=count))
+        elif self.count < count:
+            said.append(tr("Those past {count} add little.").format(count=self.count))
+        if count in curve.values and count + 1 in curve.values:
+            before, after = (
+                job.units.show(curve.values[n], curve.quantity) for n in (count, count + 1)
+            )
+            if before == after or curve.benefit(count + 1) <= curve.benefit(count):
+                said.append(tr("One more logger would add next to nothing."))
+            else:
+                said.append(curve.step.format(before=before, after=after))
+        return " ".join(said)
+
+    def figures(self, job: Job, curve: Curve) -> dict[str, Any]:
+        count, gain = self._in_sight(job), None
+        if count in curve.values and count + 1 in curve.values:
+            gain = curve.benefit(count + 1) - curve.benefit(count)
+        return {
+            "recommended_by": self.rule,
+            "more_would_pay": self.more_would_pay,
+            "next_logger_gain": gain,
+        }
+
+    def _in_sight(self, job: Job) -> int:
+        return job.study.counts[0] if len(job.study.counts) == 1 else self.count
+
+
+def by_gain(job: Job, curve: Curve, asked: range) -> Advice:
+    least = job.study.how_many.least_gain
+    count = curve.enough(least)
+    reason = tr_count(
+        "{count} logger is enough: each further one adds under {gain} of the most possible.",
+        "{count} loggers are enough: each further one adds under {gain} of the most possible.",
+        count,
+    )
+    return _clipped(count, asked, "knee", reason.format(count=count, gain=f"{100 * least:g}%"))
+
+
+def by_cost(study: Study, mean_dp_m: Mapping[int, float], asked: range) -> Advice | None:
+    """Equation 5 of Van Eeckhout 2022, where the study gives a cost and a weight."""
+    cost, weight, counts = study.how_many.cost, study.how_many.weight, sorted(mean_dp_m)
+    if not (cost and weight):
+        return None
+    gains = weight * np.diff([mean_dp_m[count] for count in counts])
+    count = next((count for count, gain in zip(counts, gains) if gain < cost), counts[-1])
+    reason = tr_count(
+        "{count} logger is recommended: one more would be worth less than it costs.",
+        "{count} loggers are recommended: one more would be worth less than it costs.",
+        count,
+    )
+    return _clipped(count, asked, "cost", reason.format(count=count))
+
+
+def by_budget(curve: Curve, counts: Sequence[int]) -> Advice:
+    """Of the `counts` that the budget buys, the fewest that do best."""
+    count = max(sorted(counts), key=curve.benefit)
+    reason = tr_count(
+        "{count} logger is the best that the budget buys.",
+        "{count} loggers are the best that the budget buys.",
+        count,
+    )
+    return Advice(count, "budget", reason.format(count=count))
 
 
 def check_cost_rule(study: Study) -> None:
     if (study.how_many.cost is None) != (study.how_many.weight is None):
         raise InputError(
-            "To weigh a logger's worth against its cost, give both the cost (--cost) and the "
-            "worth of a metre of mean Δp (--weight)."
+            tr(
+                "To weigh a logger's worth against its cost, give both the cost (--cost) and the "
+                "worth of a metre of mean Δp (--weight)."
+            )
         )
 
 
-def in_range(study: Study, layouts: Sequence[Layout]) -> Sequence[Layout]:
-    """A single count is the top of a range that starts at one."""
-    least = study.counts[0] if len(study.counts) > 1 else 0
-    return [each for each in layouts if each.count >= least] or layouts
-
-
-def by_cost(study: Study, layouts: Sequence[Layout]) -> Advice | None:
-    """Equation 5 of Van Eeckhout 2022, where the study gives a cost and a weight."""
-    cost, weight = study.how_many.cost, study.how_many.weight
-    if not (cost and weight):
-        return None
-    counts, means = [each.count for each in layouts], [each.capped_mean_dp_m for each in layouts]
-    count = worth_its_cost(counts, means, cost, weight)
-    return _advice(counts, count, "cost", "one more would be worth less than it costs")
-
-
-def by_budget(counts: Sequence[int], scores: Sequence[float]) -> Advice:
-    return Advice(counts[int(np.argmax(scores))], "budget", "the best that the budget buys")
-
-
-def by_knee(counts: Sequence[int], scores: Sequence[float]) -> Advice:
-    reason = "the knee of the curve, after which each logger adds less"
-    return _advice(counts, knee(counts, scores), "knee", reason)
-
-
-def _advice(counts: Sequence[int], count: int, rule: str, reason: str) -> Advice:
-    at_top = count == counts[-1]
-    return Advice(count, rule, "the most that were tried; more may still pay" if at_top else reason)
-
-
-def worth_its_cost(
-    counts: Sequence[int], mean_dp_m: Sequence[float], cost: float, weight: float
-) -> int:
-    """Equation 5: the first count after which one more logger is worth less than it costs."""
-    gains = weight * np.diff(mean_dp_m)
-    return next((count for count, gain in zip(counts, gains) if gain < cost), counts[-1])
-
-
-def knee(counts: Sequence[int], scores: Sequence[float]) -> int:
-    """The count whose score stands highest above the curve's chord. Higher scores are better.
-
-    A curve that never flattens has no knee, and gives the first count that reaches its top.
-    """
-    best = np.maximum.accumulate(np.asarray(scores, dtype=float))
-    above = best - np.interp(counts, [counts[0], counts[-1]], [best[0], best[-1]])
-    if above.max() <= 1e-9 * abs(best[-1]):
-        return counts[int(best.argmax())]
-    return counts[int(above.argmax())]
+def _clipped(count: int, asked: range, rule: str, reason: str) -> Advice:
+    if count > asked[-1]:
+        top = tr("{count} is recommended, the top of your range.").format(count=asked[-1])
+        return Advice(asked[-1], rule, top, more_would_pay=True)
+    if count < asked[0]:
+        bottom = tr("{count} is recommended, the bottom of your range. Even {fewer} would do.")
+        return Advice(asked[0], rule, bottom.format(count=asked[0], fewer=count))
+    return Advice(count, rule, reason)

@@ -4,7 +4,7 @@ import pytest
 import loggerplan
 from loggerplan.plugin.core.indicator import sample
 from loggerplan.plugin.core.indicator.delta_d import smallest_delta_d
-from loggerplan.plugin.core.layouts.count import knee, worth_its_cost
+from loggerplan.plugin.core.layouts.knee import knee, worth_its_cost
 
 MAIN = "[JUNCTIONS]\nA 0 1\nB 0 2\n[RESERVOIRS]\nR 50\n[OPTIONS]\nUNITS LPS\n[PIPES]\n"
 

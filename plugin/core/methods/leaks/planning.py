@@ -10,7 +10,7 @@ import numpy as np
 
 from ....contract.errors import InputError
 from ...jobs.job import Job
-from ...layouts.count import knee
+from ...layouts.knee import knee
 from ...support.arrays import IndexArray
 from ...support.limits import MAX_LOGGERS
 from ...support.monitor import Monitor

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ....contract.result import Layout
-from ...layouts.count import Advice, by_budget, by_cost, by_knee, in_range
+from ...layouts.knee import Advice, by_budget, by_cost, by_knee, in_range
 from ...support.arrays import IndexArray
 from .scores import Scorer
 
