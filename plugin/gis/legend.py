@@ -9,9 +9,9 @@ from math import inf
 from typing import Any
 
 from ..contract.display import MapView
+from ..contract.language import tr
 from ..contract.units import Units
 from .symbols import BLUE, GREEN, ORANGE, PINK, SKY, VERMILION, YELLOW
-from .translation import tr
 
 # Viridis from light to dark, which keeps its order for every kind of colour vision.
 _RAMP = ("#fde725", "#a0da39", "#4ac16d", "#1fa187", "#277f8e", "#365c8d", "#46327e", "#440154")

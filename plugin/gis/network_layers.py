@@ -17,11 +17,11 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
+from ..contract.language import tr, translatable
 from ..contract.units import Units
 from .drawing import JUNCTIONS, PIPES, VALVES, Drawing
 from .scratch_layers import features_from, scratch_layer
 from .symbols import BLUE, GREY, INK, SKY, WHITE, line, marker
-from .translation import tr, translatable
 
 
 @dataclass(frozen=True)

@@ -19,12 +19,12 @@ from qgis.core import (
 )
 
 from ..contract.display import MapView
+from ..contract.language import tr
 from ..contract.units import Units
 from .drawing import JUNCTIONS, Drawing, Elements
 from .legend import Entry, legend_title
 from .scratch_layers import Row
 from .symbols import BLUE, CLEAR, INK, VERMILION, WHITE, crowding, line, marker
-from .translation import tr
 
 # Places in a network's layer group, from the top down.
 LOGGERS_DEPTH, MARKS_DEPTH, FITTINGS_DEPTH, COLOURS_DEPTH, NETWORK_DEPTH = range(5)

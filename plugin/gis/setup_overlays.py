@@ -15,6 +15,7 @@ from qgis.core import (
     QgsSymbol,
 )
 
+from ..contract.language import tr, translatable
 from .drawing import Drawing
 from .legend import Entry
 from .overlays import MARKS_DEPTH, SCOPE_DEPTH, ZONES_DEPTH, Overlay
@@ -22,7 +23,6 @@ from .scratch_layers import Row
 from .site_marks import CANDIDATES, EXISTING, FORBIDDEN
 from .snapshots import outlines_of
 from .symbols import BLUE, CLEAR, INK, ORANGE, SKY, VERMILION, crowding, line, marker, tint
-from .translation import tr, translatable
 
 _ROLES = {
     "candidate": (translatable("Hydrants"), CANDIDATES),

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+from ..contract.language import translatable
 from .overlays import Marks
 from .symbols import BLUE, GREEN, INK, VERMILION
-from .translation import translatable
 
 CANDIDATES = Marks(
     "candidates",

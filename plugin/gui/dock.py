@@ -5,15 +5,16 @@ from __future__ import annotations
 from qgis.gui import QgsDockWidget
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QIcon, QKeyEvent, QKeySequence
-from qgis.PyQt.QtWidgets import QAction, QMenu, QToolBar, QToolButton, QUndoGroup, QWidget
+from qgis.PyQt.QtWidgets import QAction, QMenu, QToolBar, QToolButton, QWidget
 
-from ..gis.translation import tr
+from ..contract.language import tr
 from .dialogs.manual import show_manual
 from .dialogs.opening import ask_for_model, zoom_to
 from .state.session import Session
 from .study_view import StudyView
 from .widgets.messages import tooltip
 from .widgets.parts import ROOT, load_form, narrow_combo, theme_icon
+from .widgets.undo import QUndoGroup
 from .workspace import Workspace
 
 ICON = str(ROOT / "resources" / "icons" / "loggerplan.svg")

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import os
 from typing import TYPE_CHECKING
 
 from qgis.core import QgsApplication
-from qgis.PyQt.QtCore import QCoreApplication, Qt, QTranslator
+from qgis.PyQt.QtCore import Qt
 
+from ..contract.language import LANGUAGE_VARIABLE, tr
 from ..gis.processing.provider import Provider
-from ..gis.translation import load_translator, tr
 
 if TYPE_CHECKING:
     from qgis.gui import QgisInterface
@@ -21,9 +22,7 @@ class LoggerPlanPlugin:
         self.iface = iface
         self.provider: Provider | None = None
         self._has_gui = False
-        self._translator: QTranslator | None = load_translator(QgsApplication.locale())
-        if self._translator is not None:
-            QCoreApplication.installTranslator(self._translator)
+        os.environ[LANGUAGE_VARIABLE] = QgsApplication.locale()
 
     def initProcessing(self) -> None:
         if self.provider is None:
@@ -39,8 +38,8 @@ class LoggerPlanPlugin:
         from .dock import ICON, Dock
         from .workspace import Workspace
 
-        assert self.iface is not None
-        iface = self.iface
+        if (iface := self.iface) is None:
+            return
         self.initProcessing()
         self.workspace = Workspace(iface)
         self.dock = Dock(self.workspace)
@@ -83,5 +82,3 @@ class LoggerPlanPlugin:
         if self.provider is not None:
             QgsApplication.processingRegistry().removeProvider(self.provider)
             self.provider = None
-        if self._translator is not None:
-            QCoreApplication.removeTranslator(self._translator)

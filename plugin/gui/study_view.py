@@ -9,7 +9,7 @@ from qgis.gui import QgsScrollArea
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QFrame, QVBoxLayout, QWidget
 
-from ..gis.translation import tr, translatable
+from ..contract.language import tr, translatable
 from .dialogs.exporting import export_layout
 from .panels.panel import Panel, panel_classes
 from .state.pages import Page

@@ -14,10 +14,10 @@ from qgis.PyQt.QtWidgets import QMessageBox
 
 from ..contract.errors import LoggerPlanError
 from ..contract.example import EXAMPLE_CRS, example_model
+from ..contract.language import tr
 from ..gis.drawing import Drawing
 from ..gis.network_map import only_looking
 from ..gis.snapshots import crs_text
-from ..gis.translation import tr
 from ..gis.worker.client import Worker
 from ..gis.worker.packages import ready_python
 from .dialogs.crs import CrsDialog

@@ -1,20 +1,16 @@
-"""Every text can be translated: those of the forms, the code and the declared settings."""
+"""QGIS's language reaches the forms, the code and the worker, through one catalogue."""
 
 import ast
-import runpy
-import shutil
-import subprocess
-import sys
-from pathlib import Path
-from xml.etree import ElementTree
+import json
 
 import pytest
-from qgis.PyQt.QtCore import QCoreApplication
+from qgis.core import QgsApplication
 from qgis.PyQt.QtWidgets import QWidget
 
-from loggerplan.plugin.contract.study import SETTINGS
-from loggerplan.plugin.gis.translation import FOLDER, load_translator, tr
-from loggerplan.plugin.gui.widgets.parts import ROOT, load_form
+from loggerplan.plugin.contract import language
+from loggerplan.plugin.gis.worker.interpreter import Interpreter
+from loggerplan.plugin.gui.plugin import LoggerPlanPlugin
+from loggerplan.plugin.gui.widgets.parts import ROOT, Notice, load_form
 
 SHOWING = {"QLabel", "QPushButton", "QCheckBox", "QRadioButton", "QAction", "Notice", "text_label"}
 SHOWING |= {
@@ -28,19 +24,13 @@ SHOWING |= {
 }
 
 
-@pytest.fixture(scope="module")
-def script():
-    return runpy.run_path(str(FOLDER / "update.py"))
-
-
-@pytest.fixture(scope="module")
-def texts(script):
-    return script["collect"]()
-
-
-def test_every_declared_setting_is_collected(texts):
-    declared = {text for setting in SETTINGS.values() for text in (setting.label, setting.help)}
-    assert declared - texts.keys() == set()
+@pytest.fixture
+def catalan(tmp_path, monkeypatch):
+    texts = {"Open the example": "Obre l'exemple <&>", "and {count} more": "i {count} més"}
+    (tmp_path / "ca.json").write_text(json.dumps({"texts": texts}))
+    monkeypatch.setattr(language, "CATALOGUES", tmp_path)
+    monkeypatch.setenv(language.LANGUAGE_VARIABLE, "")
+    monkeypatch.setattr(QgsApplication, "locale", lambda: "ca_AD")
 
 
 def test_no_widget_is_given_a_text_that_bypasses_translation():
@@ -56,27 +46,12 @@ def test_no_widget_is_given_a_text_that_bypasses_translation():
     assert bare == []
 
 
-def test_a_translation_reaches_forms_and_settings_and_survives_an_update(script, texts, tmp_path):
-    lrelease = shutil.which("lrelease", path=str(Path(sys.executable).parent)) or shutil.which(
-        "lrelease"
-    )
-    if not lrelease or subprocess.run([lrelease, "-version"], capture_output=True).returncode:
-        pytest.skip("Qt's lrelease is not installed")
-    catalogue = tmp_path / "loggerplan_ca.ts"
-    script["update"](catalogue, texts)
-    tree = ElementTree.parse(catalogue)
-    for message in tree.iter("message"):
-        message.find("translation").attrib.clear()
-        message.find("translation").text = f"«{message.findtext('source')}»"
-    tree.write(catalogue, "utf-8")
-    script["update"](catalogue, texts)
-    subprocess.run([lrelease, "-silent", str(catalogue)], check=True)
-
-    translator, form = load_translator("ca_ES", tmp_path), QWidget()
-    QCoreApplication.installTranslator(translator)
-    try:
-        load_form("study", form)
-        assert form.run_button.text() == "«Run»"
-        assert tr(SETTINGS["delta_d"].label) == "«Smallest flow to notice (Δd)»"
-    finally:
-        QCoreApplication.removeTranslator(translator)
+def test_the_language_of_qgis_reaches_forms_code_and_the_worker(catalan):
+    LoggerPlanPlugin(None)
+    load_form("dock", form := QWidget())
+    assert form.example_button.text() == "Obre l'exemple <&>"
+    assert form.open_button.text() == "Open a model…"  # it has no translation
+    notice = Notice()
+    notice.say_some(["a", "b", "c"])
+    assert notice.more.text() == "i 1 més"
+    assert Interpreter("python").environment()[language.LANGUAGE_VARIABLE] == "ca_AD"

@@ -13,8 +13,8 @@ from qgis.core import (
 )
 
 from ...contract.errors import InputError
+from ...contract.language import tr, translatable
 from ...contract.settings.pack import LAYER_PREFIX, PACK_NAME, PACK_VERSION
-from ..translation import tr, translatable
 
 PAGES, ROWS, NETWORK = "print_pages", "print_rows", "network"
 # From the top of the map down.

@@ -30,8 +30,8 @@ from qgis.PyQt.QtXml import QDomDocument
 
 from ...contract.errors import InputError
 from ...contract.files import staged
+from ...contract.language import tr
 from ..open_files import refuse_if_edited
-from ..translation import tr
 from .layers import (
     NETWORK,
     OWNER,

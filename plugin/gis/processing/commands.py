@@ -7,9 +7,9 @@ from typing import Any
 from qgis.core import QgsProcessingParameterFile
 
 from ...contract.commands import COMMANDS
+from ...contract.language import tr, translatable
 from ...contract.result import Result
 from ...contract.study import Study, settings_of
-from ..translation import tr, translatable
 from ..worker.client import run_message
 from .algorithm import Algorithm, Call
 from .outputs import add_outputs, deliver

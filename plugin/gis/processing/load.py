@@ -5,9 +5,9 @@ from __future__ import annotations
 from functools import partial
 from typing import Any
 
+from ...contract.language import tr, translatable
 from ..drawing import Drawing
 from ..network_layers import PARTS, features_of, fields_of, style_part
-from ..translation import tr, translatable
 from ..worker.client import load_message
 from .algorithm import Algorithm, Call
 from .parameters import layer_output, model_parameter, parameters_for

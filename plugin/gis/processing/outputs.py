@@ -20,6 +20,7 @@ from qgis.core import (
 
 from ...contract.display import MapView, Table
 from ...contract.files import write_json
+from ...contract.language import tr
 from ...contract.result import Result
 from ...contract.study import OUTPUTS
 from ...contract.units import Units
@@ -28,7 +29,6 @@ from ..legend import legend_of
 from ..overlays import view_renderer
 from ..scratch_layers import features_from, scratch_layer
 from ..symbols import VERMILION, WHITE, label_by, marker
-from ..translation import tr
 from ..worker.client import export_message, load_message
 from ..worker.process import Message
 from .algorithm import Call

@@ -24,11 +24,11 @@ from qgis.core import (
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ...contract.errors import InputError
+from ...contract.language import tr
 from ...contract.settings.declare import Kind, Setting
 from ...contract.study import PRESETS, SETTINGS, Study
 from ..layer_matching import plain_value
 from ..snapshots import crs_text
-from ..translation import tr
 from .algorithm import Call, is_table_file
 
 _ID_LISTS = (Kind.NODES, Kind.LINKS)

@@ -10,11 +10,11 @@ from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtWidgets import QComboBox, QDialog
 
 from ...contract.display import MapView
+from ...contract.language import tr
 from ...contract.result import Result
 from ...gis.legend import Entry, legend_of, legend_title
 from ...gis.network_map import overlay_layer
 from ...gis.overlays import loggers_overlay, view_overlay
-from ...gis.translation import tr
 from ..state.scores import figures_of, ids_of, loggers_text, maps_of, side_by_side
 from ..state.session import Session
 from ..widgets.legend import Legend

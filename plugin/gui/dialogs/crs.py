@@ -11,8 +11,8 @@ from qgis.core import (
 from qgis.gui import QgsProjectionSelectionWidget
 from qgis.PyQt.QtWidgets import QDialog, QWidget
 
+from ...contract.language import tr
 from ...gis.drawing import Drawing
-from ...gis.translation import tr
 from ..widgets.parts import Notice, load_form
 
 

@@ -10,11 +10,11 @@ from qgis.core import QgsMapLayerProxyModel, QgsProject, QgsVectorLayer
 from qgis.gui import QgsFieldComboBox
 from qgis.PyQt.QtWidgets import QDialog, QDialogButtonBox, QFileDialog, QHBoxLayout
 
+from ...contract.language import tr, translatable
 from ...contract.settings.sites import ADDRESS_FIELDS, ELEVATION_FIELDS, ID_FIELDS
 from ...contract.settings.zones import NAME_FIELDS
 from ...contract.units import LENGTH_UNITS
 from ...gis.snapshots import snapshot
-from ...gis.translation import tr, translatable
 from ..state.session import Session
 from ..widgets.parts import load_form, narrow_combo, theme_icon
 

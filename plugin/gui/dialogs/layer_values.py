@@ -7,8 +7,8 @@ from typing import Any
 from qgis.core import QgsMapLayerProxyModel
 from qgis.PyQt.QtWidgets import QDialog, QDialogButtonBox
 
+from ...contract.language import tr
 from ...gis.layer_matching import is_polygons, values_by_id, values_by_polygon
-from ...gis.translation import tr
 from ..state.session import Session
 from ..widgets.parts import load_form
 

@@ -16,7 +16,7 @@ from qgis.core import (
 from qgis.gui import QgsCustomDropHandler
 from qgis.PyQt.QtWidgets import QFileDialog, QWidget
 
-from ...gis.translation import tr
+from ...contract.language import tr
 from ..state.session import Session
 
 _LAST_FOLDER = "loggerplan/modelFolder"

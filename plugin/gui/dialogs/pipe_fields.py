@@ -24,9 +24,9 @@ from qgis.PyQt.QtWidgets import (
 
 from ...contract.classes import ranges
 from ...contract.errors import some_of
+from ...contract.language import tr, translatable
 from ...gis.drawing import PIPES
 from ...gis.layer_matching import is_polygons, values_by_id, values_by_polygon
-from ...gis.translation import tr, translatable
 from ..state.session import Session
 from ..widgets.parts import text_label, theme_icon
 

@@ -10,12 +10,12 @@ from qgis.gui import QgsFileWidget, QgsFilterLineEdit
 from qgis.PyQt.QtCore import QLocale
 from qgis.PyQt.QtWidgets import QCheckBox, QHBoxLayout, QLabel, QToolButton, QWidget
 
+from ...contract.language import tr
 from ...contract.settings.declare import PATH_KINDS, Kind
 from ...contract.study import SETTINGS
 from ...gis.drawing import JUNCTIONS, PIPES
 from ...gis.overlays import Marks
 from ...gis.symbols import GREEN, PINK
-from ...gis.translation import tr
 from ..dialogs.layer_values import ask_layer_values
 from ..state.model_watch import target_of
 from ..state.session import Session

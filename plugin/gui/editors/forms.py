@@ -6,8 +6,8 @@ from collections.abc import Iterable
 
 from qgis.PyQt.QtWidgets import QGridLayout, QLabel, QWidget
 
+from ...contract.language import tr
 from ...contract.study import SETTINGS
-from ...gis.translation import tr
 from ..state.session import Session
 from ..widgets.parts import text_label
 from .fields import Field, field_class

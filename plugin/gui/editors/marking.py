@@ -9,9 +9,9 @@ from typing import Any
 from qgis.PyQt.QtWidgets import QHBoxLayout, QLabel, QToolButton, QWidget
 
 from ...contract.errors import some_of
+from ...contract.language import tr
 from ...contract.study import SETTINGS
 from ...gis.overlays import Marks
-from ...gis.translation import tr
 from ..dialogs.layer import name_of
 from ..state.model_watch import target_of
 from ..state.session import Session

@@ -11,10 +11,10 @@ from qgis.PyQt.QtGui import QShowEvent
 from qgis.PyQt.QtWidgets import QHBoxLayout, QInputDialog, QLabel, QPushButton, QWidget
 
 from ...contract.display import MapView
+from ...contract.language import tr
 from ...gis.drawing import JUNCTIONS
 from ...gis.legend import category_legend
 from ...gis.symbols import marker
-from ...gis.translation import tr
 from ..dialogs.layer_values import ask_layer_values
 from ..state.session import Session
 from ..widgets.parts import column, narrow_combo, symbol_icon, text_label, theme_icon

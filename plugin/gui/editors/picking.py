@@ -8,10 +8,10 @@ from qgis.PyQt.QtCore import Qt, QTimer, pyqtSignal
 from qgis.PyQt.QtGui import QHideEvent
 from qgis.PyQt.QtWidgets import QHBoxLayout, QSizePolicy, QToolButton, QWidget
 
+from ...contract.language import tr
 from ...gis.drawing import JUNCTIONS
 from ...gis.map_tools import ElementTool, PickTool, Source
 from ...gis.network_layers import PARTS
-from ...gis.translation import tr
 from ..state.session import Session
 from ..widgets import messages
 from ..widgets.parts import column, hint_label, theme_icon

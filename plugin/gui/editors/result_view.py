@@ -7,11 +7,11 @@ from qgis.PyQt.QtGui import QShowEvent
 from qgis.PyQt.QtWidgets import QHBoxLayout, QLabel, QWidget
 
 from ...contract.display import MapView
+from ...contract.language import tr
 from ...contract.result import Layout, Result
 from ...gis.drawing import JUNCTIONS
 from ...gis.legend import legend_of, legend_title
 from ...gis.map_tools import PickTool
-from ...gis.translation import tr
 from ..state.scores import ids_of, maps_of
 from ..state.session import Session
 from ..widgets.chart import ChartWidget

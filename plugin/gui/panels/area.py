@@ -6,10 +6,10 @@ from qgis.core import QgsGeometry
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QHBoxLayout, QPushButton
 
+from ...contract.language import tr, translatable
 from ...gis.drawing import JUNCTIONS
 from ...gis.map_tools import PickTool
 from ...gis.snapshots import collection
-from ...gis.translation import tr, translatable
 from ..dialogs.layer import ask_for_layer
 from ..editors.marking import SourceRow
 from ..editors.picking import MapToolButton, source_of

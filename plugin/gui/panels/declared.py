@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from qgis.PyQt.QtWidgets import QLabel
 
+from ...contract.language import tr, translatable
 from ...contract.study import settings_about, settings_of
-from ...gis.translation import tr, translatable
 from ..editors.fields import Field
 from ..editors.forms import SettingsForm
 from ..state.pages import Page

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from qgis.PyQt.QtWidgets import QPushButton
 
+from ...contract.language import tr, translatable
 from ...contract.result import Result
-from ...gis.translation import tr, translatable
 from ..editors.painting import PaintEditor
 from ..state.pages import Page
 from ..state.session import Session

@@ -7,9 +7,9 @@ from dataclasses import replace
 from qgis.PyQt.QtWidgets import QHBoxLayout, QPushButton
 
 from ...contract.errors import some_of
+from ...contract.language import tr, translatable
 from ...gis.overlays import Marks, marks_overlay
 from ...gis.symbols import GREEN, INK, PINK, VERMILION
-from ...gis.translation import tr, translatable
 from ..editors.forms import SettingsForm
 from ..editors.marking import MarkEditor
 from ..state.pages import Page

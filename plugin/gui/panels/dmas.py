@@ -9,9 +9,9 @@ from qgis.PyQt.QtWidgets import QFileDialog, QHBoxLayout, QPushButton
 from ...contract.display import Column, Table
 from ...contract.errors import some_of
 from ...contract.example import EXAMPLE_FOLDER
+from ...contract.language import tr, translatable
 from ...gis.overlays import Marks
 from ...gis.symbols import INK, PINK
-from ...gis.translation import tr, translatable
 from ..dialogs.layer import ZONE_PROPERTIES, ask_for_layer
 from ..editors.forms import SettingsForm
 from ..editors.marking import MarkEditor, SourceRow

@@ -10,10 +10,10 @@ from qgis.PyQt.QtWidgets import QFileDialog, QHBoxLayout, QMenu, QPushButton
 
 from ...contract.errors import OutputError
 from ...contract.example import EXAMPLE_FOLDER, example_model
+from ...contract.language import tr, translatable
 from ...contract.result import Result
 from ...gis.overlays import Marks
 from ...gis.symbols import INK
-from ...gis.translation import tr, translatable
 from ..editors.forms import SettingsForm
 from ..editors.marking import MarkEditor
 from ..state.pages import Page

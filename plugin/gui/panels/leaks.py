@@ -7,10 +7,10 @@ from itertools import accumulate
 from qgis.core import QgsProject, QgsVectorLayer, QgsWkbTypes
 from qgis.PyQt.QtWidgets import QHBoxLayout, QLabel, QMenu, QPushButton
 
+from ...contract.language import tr, translatable
 from ...contract.result import Result
 from ...contract.settings.leaks import gap_text
 from ...gis.burst_layer import bursts_by_pipe
-from ...gis.translation import tr, translatable
 from ..editors.forms import SettingsForm
 from ..state.pages import Page
 from ..state.scores import loggers_text

@@ -8,8 +8,8 @@ from typing import Any
 from qgis.core import QgsGeometry, QgsPointXY
 
 from ...contract.display import Column, Table
+from ...contract.language import tr, translatable
 from ...gis.setup_overlays import TO_CHECK, match_symbol
-from ...gis.translation import tr, translatable
 from ..dialogs.opening import look_at
 from ..editors.forms import SettingsForm
 from ..editors.marking import SourceRow

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections import Counter
 
+from ...contract.language import tr
 from ...contract.units import FLOW_UNITS, LENGTH_UNITS, PRESSURE_UNITS
 from ...gis.snapshots import crs_text
-from ...gis.translation import tr
 from ..dialogs.crs import crs_chooser, crs_doubt
 from ..dialogs.opening import ask_for_model, zoom_to
 from ..state.pages import Page

@@ -7,8 +7,8 @@ from dataclasses import replace
 from qgis.PyQt.QtWidgets import QPushButton
 
 from ...contract.display import Table
+from ...contract.language import tr, translatable
 from ...contract.result import Result
-from ...gis.translation import tr, translatable
 from ..state.pages import Page
 from ..state.session import Session
 from ..widgets.parts import Notice, column, hint_label, scroll_to

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from qgis.PyQt.QtWidgets import QPushButton
 
+from ...contract.language import tr, translatable
 from ...contract.result import Result
 from ...gis.drawing import PIPES
-from ...gis.translation import tr, translatable
 from ..dialogs.pipe_fields import ask_pipe_groups
 from ..editors.forms import SettingsForm
 from ..editors.painting import PaintEditor

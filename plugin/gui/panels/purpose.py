@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from qgis.PyQt.QtWidgets import QLineEdit, QRadioButton
 
+from ...contract.language import tr
 from ...contract.study import DEFAULT_COUNTS
-from ...gis.translation import tr
 from ..state.pages import Page
 from ..state.purposes import PURPOSES
 from ..state.session import Session

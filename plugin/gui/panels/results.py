@@ -5,7 +5,7 @@ from __future__ import annotations
 from qgis.PyQt.QtGui import QHideEvent, QShowEvent
 
 from ...contract.display import Table
-from ...gis.translation import tr
+from ...contract.language import tr
 from ..editors.result_view import ResultView
 from ..state.pages import Page
 from ..state.scores import figures_of, headline, loggers_text

@@ -9,10 +9,10 @@ from qgis.PyQt.QtWidgets import QButtonGroup, QHBoxLayout, QLabel, QPushButton, 
 
 from ...contract.display import Column, Table
 from ...contract.example import EXAMPLE_FOLDER
+from ...contract.language import tr, translatable
 from ...contract.result import Result
 from ...contract.study import SETTINGS
 from ...gis.site_marks import CANDIDATES, EXISTING, FORBIDDEN, PINNED
-from ...gis.translation import tr, translatable
 from ..dialogs.layer import POINT_PROPERTIES, ask_for_layer
 from ..dialogs.opening import look_at
 from ..editors.marking import clear, clear_button, mark

@@ -6,10 +6,10 @@ from qgis.PyQt.QtWidgets import QFileDialog, QHBoxLayout, QPushButton
 
 from ...contract.display import Column, Table
 from ...contract.errors import some_of
+from ...contract.language import tr, translatable
 from ...contract.result import Result
 from ...gis.overlays import Marks
 from ...gis.symbols import INK, VERMILION
-from ...gis.translation import tr, translatable
 from ..editors.forms import SettingsForm
 from ..editors.marking import MarkEditor, mark
 from ..editors.picking import ADD

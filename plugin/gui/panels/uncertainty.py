@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from qgis.PyQt.QtWidgets import QCheckBox, QPushButton
 
+from ...contract.language import tr
 from ...contract.result import Layout, Result
 from ...contract.settings.uncertainty import FREQUENCY_MAP, STOCHASTIC_SEARCHES
 from ...contract.study import SETTINGS
-from ...gis.translation import tr
 from ..editors.forms import SettingsForm
 from ..state.pages import Page
 from ..state.session import Session

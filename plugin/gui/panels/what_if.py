@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+from ...contract.language import tr, translatable
 from ...contract.result import Result
 from ...gis.map_tools import LoggerTool
 from ...gis.overlays import sight_line_overlay
 from ...gis.site_marks import PINNED
-from ...gis.translation import tr, translatable
 from ..dialogs.compare import CompareDialog
 from ..editors.marking import mark
 from ..editors.picking import TOGGLE, MapToolButton, held_hint, source_of, tool_button

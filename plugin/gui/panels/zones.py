@@ -8,12 +8,12 @@ from qgis.PyQt.QtGui import QHideEvent, QShowEvent
 from qgis.PyQt.QtWidgets import QHBoxLayout, QLabel, QWidget
 
 from ...contract.display import Table
+from ...contract.language import tr
 from ...gis.legend import Entry, category_legend
 from ...gis.network_map import only_looking
 from ...gis.overlays import Marks, marks_overlay
 from ...gis.setup_overlays import zones_overlay
 from ...gis.symbols import marker, tint
-from ...gis.translation import tr
 from ..state.pages import Page
 from ..state.preview import Preview
 from ..state.session import Session

@@ -6,10 +6,10 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from qgis.PyQt.QtCore import QObject, pyqtSignal
-from qgis.PyQt.QtWidgets import QUndoCommand, QUndoStack
 
+from ...contract.language import tr
 from ...contract.study import PRESETS, SETTINGS, Study
-from ...gis.translation import tr
+from ..widgets.undo import QUndoCommand, QUndoStack
 from .purposes import PURPOSES, Purpose
 
 _DEFAULTS = Study()

@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ...contract.errors import some_of
+from ...contract.language import tr
 from ...contract.settings.declare import Kind
 from ...contract.study import SETTINGS
 from ...gis.drawing import Drawing
-from ...gis.translation import tr
 from ..widgets import messages
 from .reading import Features, read_model
 

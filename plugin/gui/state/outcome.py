@@ -10,11 +10,11 @@ from qgis.core import QgsProject
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ...contract.errors import InputError
+from ...contract.language import tr, translatable
 from ...contract.result import Layout, Result
 from ...contract.study import Study, settings_of
 from ...gis.overlays import Marks, loggers_overlay, marks_overlay
 from ...gis.symbols import INK, VERMILION
-from ...gis.translation import tr, translatable
 from .choices import Change
 
 if TYPE_CHECKING:

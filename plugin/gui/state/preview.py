@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
 from ...contract.errors import InputError, LoggerPlanError
+from ...contract.language import tr
 from ...contract.result import Result
 from ...contract.study import Study, settings_of
 from ...gis.network_map import only_looking
-from ...gis.translation import tr
 from ...gis.worker.packages import ready_python
 from .model_watch import stamp_of
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from ...gis.translation import translatable
+from ...contract.language import translatable
 
 _FOR_LEAKS = {"method": ("coverage", "mean", "locate")}
 

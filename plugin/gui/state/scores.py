@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from ...contract.display import Column, MapView, Table
+from ...contract.language import tr
 from ...contract.result import Result
 from ...contract.units import Units
-from ...gis.translation import tr
 
 Figures = list[tuple[Column, Any]]
 _IN_A_LINE = 3

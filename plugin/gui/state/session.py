@@ -13,6 +13,7 @@ from qgis.PyQt.QtCore import pyqtSignal
 from ...contract.display import MapView
 from ...contract.errors import InputError, LoggerPlanError
 from ...contract.example import example_model
+from ...contract.language import tr
 from ...contract.result import Result
 from ...contract.study import SETTINGS, Study
 from ...contract.units import Units
@@ -20,7 +21,6 @@ from ...gis.drawing import Drawing
 from ...gis.legend import Entry, legend_of
 from ...gis.network_map import NetworkMap, only_looking
 from ...gis.overlays import Marks, marks_overlay, view_overlay
-from ...gis.translation import tr
 from ...gis.worker.client import Worker
 from ..widgets import messages
 from .choices import Choices

@@ -15,10 +15,10 @@ from typing import TYPE_CHECKING, Any
 
 from ...contract.errors import InputError, OutputError
 from ...contract.files import check_format, read_json, staged, write_json
+from ...contract.language import tr
 from ...contract.result import Result
 from ...contract.study import Study
 from ...gis.drawing import Drawing
-from ...gis.translation import tr
 from .outcome import Shown
 from .purposes import PURPOSES
 

@@ -17,9 +17,9 @@ from qgis.PyQt.QtGui import (
 from qgis.PyQt.QtWidgets import QSizePolicy, QWidget
 
 from ...contract.display import Chart, Series
+from ...contract.language import tr
 from ...contract.units import Units
 from ...gis.symbols import BLUE, GREEN, GREY, ORANGE, PINK, SKY, VERMILION
-from ...gis.translation import tr
 from .chart_axes import span_axis, value_axis
 from .messages import tooltip
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from qgis.PyQt.QtWidgets import QGridLayout, QLabel, QWidget
 
+from ...contract.language import tr
 from ...gis.legend import Entry
 from ...gis.symbols import marker
-from ...gis.translation import tr
 from .parts import empty, symbol_icon, text_label
 
 _SHORT_LABEL = 13  # three fit in a row

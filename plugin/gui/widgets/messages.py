@@ -9,7 +9,7 @@ from qgis.core import Qgis
 from qgis.gui import QgisInterface, QgsMessageViewer
 from qgis.PyQt.QtWidgets import QPushButton, QWidget
 
-from ...gis.translation import tr
+from ...contract.language import tr
 
 INFO = Qgis.MessageLevel.Info
 SUCCESS = Qgis.MessageLevel.Success

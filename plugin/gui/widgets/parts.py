@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
+from html import escape, unescape
+from io import BytesIO
 from pathlib import Path
 
 from qgis.core import QgsApplication, QgsSymbol, QgsSymbolLayerUtils
@@ -25,16 +28,19 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
+from ...contract.language import tr
 from ...gis.symbols import CLEAR, WHITE, marker
-from ...gis.translation import tr
 from .messages import show_text, without_flags
 
 ROOT = Path(__file__).resolve().parents[3]
+_FORM_TEXT = re.compile("(?<=<string>)[^<]+")
 
 
 def load_form(name: str, widget: QWidget) -> None:
     """Builds ui/`name`.ui inside `widget`, whose attributes its named children become."""
-    uic.loadUi(str(ROOT / "ui" / f"{name}.ui"), widget)
+    form = (ROOT / "ui" / f"{name}.ui").read_text("utf-8")
+    form = _FORM_TEXT.sub(lambda text: escape(tr(unescape(text[0]))), form)
+    uic.loadUi(BytesIO(form.encode()), widget)
 
 
 def theme_icon(name: str) -> QIcon:
@@ -162,7 +168,7 @@ class Notice(QFrame):
         """The first few, and a link to all of them."""
         self._texts = texts
         self.say("\n".join(texts[:shown]))
-        self.more.setText(tr("and {} more").format(len(texts) - shown))
+        self.more.setText(tr("and {count} more").format(count=len(texts) - shown))
         self.more.setVisible(len(texts) > shown)
 
 

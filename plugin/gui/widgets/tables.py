@@ -15,8 +15,8 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from ...contract.display import Table
+from ...contract.language import tr
 from ...contract.units import Units
-from ...gis.translation import tr
 from .parts import column, empty, folding_box
 
 _ROWS_IN_VIEW = 12
