@@ -57,6 +57,7 @@ def _parser_for(argv: Sequence[str]) -> argparse.ArgumentParser:
     _add_settings(verb, {name: SETTINGS[name] for name in ("out", "pick", "crs")})
     verb = verbs.add_parser(EXAMPLE, help=tr("Copy the example town's files into a folder."))
     verb.add_argument("folder", metavar="FOLDER")
+    _add_verb(verbs, "doctor", tr("Check that this computer can run LoggerPlan."), computes=False)
     verbs.add_parser("serve", help=tr("Answer QGIS's requests on standard input."))
     return parser
 
@@ -75,10 +76,13 @@ def study_from(arguments: argparse.Namespace) -> Study:
     return Study.build(arguments.command, model, given)
 
 
-def _add_verb(verbs: Any, name: str, summary: str) -> argparse.ArgumentParser:
+def _add_verb(
+    verbs: Any, name: str, summary: str, computes: bool = True
+) -> argparse.ArgumentParser:
     verb = verbs.add_parser(name, help=summary, description=summary, allow_abbrev=False)
     verb.add_argument("--json", action="store_true", help=tr("print one JSON object, in m and L/s"))
-    verb.add_argument("--workers", metavar="N", type=int, help=tr("cores to use; default all"))
+    if computes:
+        verb.add_argument("--workers", metavar="N", type=int, help=tr("cores to use; default all"))
     verb.add_argument("--language", choices=languages(), help=tr("of messages and reports"))
     return verb
 

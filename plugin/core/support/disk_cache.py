@@ -38,10 +38,10 @@ class DiskCache:
     def __init__(
         self, folder: Path, limit_bytes: int = _DISK_BYTES, worth_s: float = _WORTH_KEEPING_S
     ) -> None:
-        self._folder, self._limit, self._worth_s = folder, limit_bytes, worth_s
+        self.folder, self._limit, self._worth_s = folder, limit_bytes, worth_s
 
     def get(self, name: str, compute: Callable[[], T]) -> T:
-        path = self._folder / f"{_code_version()}-{language()}-{name}{_SUFFIX}"
+        path = self.folder / f"{_code_version()}-{language()}-{name}{_SUFFIX}"
         # The archive's checksums show a write that was cut short.
         with suppress(OSError, EOFError, BadZipFile, LookupError, ValueError):
             with path.open("rb") as file:
@@ -60,11 +60,11 @@ class DiskCache:
         outline = np.frombuffer(json.dumps(_outline(value, arrays)).encode(), np.uint8)
         if sum(array.nbytes for _, array in arrays.values()) > self._limit / 2:
             return
-        self._folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         with path.open("wb") as file:
             np.savez(file, outline, *(array for _, array in arrays.values()), allow_pickle=False)
         room = self._limit - path.stat().st_size
-        others = [(each.stat(), each) for each in self._folder.glob(f"*{_SUFFIX}") if each != path]
+        others = [(each.stat(), each) for each in self.folder.glob(f"*{_SUFFIX}") if each != path]
         for status, entry in sorted(others, key=lambda pair: -pair[0].st_mtime_ns):
             if (room := room - status.st_size) < 0:
                 entry.unlink()
