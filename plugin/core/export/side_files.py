@@ -17,13 +17,8 @@ from ...contract.language import tr
 from ..tables import read_table
 from .points import Points
 
-SIDE_LAYERS = ("meters",)
 _STAMP = "stamp"
 _PARTS = {".csv": (".csvt",), ".shp": (".shx", ".dbf", ".prj", ".cpg")}
-
-
-def side_file(path: Path, layer: str) -> Path:
-    return path.with_name(f"{path.stem}_new_{layer}{path.suffix}")
 
 
 def stamped(points: Points) -> Points:

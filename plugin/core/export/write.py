@@ -12,10 +12,11 @@ from ...contract.errors import InputError, did_you_mean
 from ...contract.files import cannot_write, check_writable, refuse_overwriting, staged
 from ...contract.language import tr
 from ...contract.result import Result
+from ...contract.side_layers import SIDE_LAYERS, side_file
 from ...contract.study import Study
 from ..network.model import Network
 from .points import Points, points_of
-from .side_files import SIDE_LAYERS, remove_if_ours, require_ours, side_file, stamped
+from .side_files import remove_if_ours, require_ours, stamped
 
 
 @dataclass(frozen=True)

@@ -22,12 +22,11 @@ from qgis.core import (
     QgsVectorLayer,
     QgsWkbTypes,
 )
-from qgis.PyQt.QtCore import QThread
 from qgis.PyQt.QtGui import QIcon
 
 from ...contract.errors import LoggerPlanError, OutputError
-from ..open_files import reload_layers
-from ..translation import tr
+from ...contract.language import tr
+from ..open_files import outputs_of, rewriting
 from ..worker.packages import worker_python
 from ..worker.process import Cancelled, Message, WorkerProcess
 
@@ -90,8 +89,12 @@ class Call:
                 if news["doing"] != doing:
                     self.feedback.setProgressText(doing := news["doing"])
 
+        def ask(request: Message) -> Any:
+            with rewriting(self.context.project(), outputs_of(request)):
+                return process.call(request, relay, self.feedback.isCanceled)
+
         with closing(WorkerProcess(worker_python())) as process:
-            yield lambda request: process.call(request, relay, self.feedback.isCanceled)
+            yield ask
 
 
 class Algorithm(QgsProcessingAlgorithm):
@@ -101,7 +104,6 @@ class Algorithm(QgsProcessingAlgorithm):
         super().__init__()
         self._key, self._title, self._help = key, title, help_paragraphs
         self._styles: dict[str, Style] = {}
-        self._out: str | None = None
 
     def carry_out(self, call: Call) -> None:
         raise NotImplementedError
@@ -154,7 +156,7 @@ class Algorithm(QgsProcessingAlgorithm):
             if error.details:
                 call.feedback.pushDebugInfo(error.details)
             raise QgsProcessingException(error.message) from None
-        self._styles, self._out = call.styles, call.outputs.get("out")
+        self._styles = call.styles
         return call.outputs
 
     def postProcessAlgorithm(self, context: QgsProcessingContext, _feedback: Any) -> dict[str, Any]:
@@ -162,8 +164,4 @@ class Algorithm(QgsProcessingAlgorithm):
             shown = context.willLoadLayerOnCompletion(name)
             if shown and (layer := QgsProcessingUtils.mapLayerFromString(name, context)):
                 style(layer)
-        # Inside a model or a script, this may not be the project's own thread.
-        project = context.project()
-        if self._out and project is not None and project.thread() == QThread.currentThread():
-            reload_layers(project, [Path(self._out)])
         return {}  # which keeps the outputs as they are

@@ -20,11 +20,9 @@ from qgis.PyQt.QtCore import QThread
 
 from ...contract.errors import LoggerPlanError
 from ...contract.files import check_writable
+from ...contract.language import tr
 from ...contract.settings.pack import PACK_NAME
-from ..open_files import refuse_if_edited, reload_layers
-from ..pack.layers import pack_files
 from ..pack.printing import export_pdf, lay_out, read_template
-from ..translation import tr
 from .algorithm import Algorithm, Call
 from .commands import CommandAlgorithm
 
@@ -58,14 +56,6 @@ class PackAlgorithm(CommandAlgorithm):
             parameter = folder
         return super().addParameter(parameter, *more)
 
-    def prepareAlgorithm(
-        self, parameters: dict[str, Any], context: QgsProcessingContext, _feedback: Any
-    ) -> bool:
-        if isinstance(folder := parameters.get(_FOLDER), str):
-            with _reported():
-                refuse_if_edited(_project(context), pack_files(Path(folder)))
-        return True
-
     def carry_out(self, call: Call) -> None:
         if call.has("template"):
             self._template = Path(call.get("File", "template"))
@@ -82,7 +72,6 @@ class PackAlgorithm(CommandAlgorithm):
         if self._made:
             pdf, project = Path(self._made["PDF"]), _project(context)
             with _reported():
-                reload_layers(project, pack_files(pdf.parent))
                 layout = lay_out(project, pdf.with_suffix(".gpkg"), self._template)
                 export_pdf(layout, pdf, feedback)
         return {}

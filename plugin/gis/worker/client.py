@@ -11,14 +11,16 @@ from pathlib import Path
 from threading import Lock, Thread
 from typing import Any
 
+from qgis.core import QgsProject
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QCoreApplication, QObject, Qt, pyqtSignal
 
 from ...contract.commands import COMMANDS
 from ...contract.errors import LoggerPlanError
+from ...contract.language import tr
 from ...contract.result import Result
 from ...contract.study import Study
-from ..translation import tr
+from ..open_files import outputs_of, rewriting
 from .packages import worker_python
 from .process import Cancelled, Message, WorkerProcess
 from .task import Task, outcome_of
@@ -65,6 +67,7 @@ class Worker(QObject):
         super().__init__(parent)
         self.process: WorkerProcess | None = None
         self.busy = False
+        self._project = QgsProject.instance()
         self._starting = Lock()
         self._waiting: deque[Request] = deque()
         self._current: Request | None = None
@@ -144,10 +147,11 @@ class Worker(QObject):
         with self._starting:
             if request.given_up:
                 raise Cancelled
-            if self.process and not self.process.alive:
+            python = worker_python()  # another one after a repair, which removes the old packages
+            if self.process and not (self.process.alive and self.process.python == python):
                 self.process.close()
             if not (self.process and self.process.alive):
-                self.process = WorkerProcess(worker_python())
+                self.process = WorkerProcess(python)
             process = self.process
 
         def relay(news: Message) -> None:
@@ -163,7 +167,8 @@ class Worker(QObject):
         def is_cancelled() -> bool:
             return request.given_up or bool(task and task.isCanceled())
 
-        return request.parse(process.call(request.message, relay, is_cancelled))
+        with rewriting(self._project, outputs_of(request.message)):
+            return request.parse(process.call(request.message, relay, is_cancelled))
 
     def _tell(self, request: Request, callback: Callable[..., Any], *arguments: Any) -> None:
         self._post(lambda: request.given_up or callback(*arguments))

@@ -18,7 +18,7 @@ from typing import IO, Any
 
 from ...contract.errors import WorkerError, error_named
 from ...contract.files import recover
-from ..translation import tr
+from ...contract.language import tr
 from .interpreter import Interpreter
 
 LAUNCHER = Path(__file__).resolve().parents[2] / "cli" / "launch.py"
@@ -37,6 +37,7 @@ class WorkerProcess:
     """One thread at a time may `call`. Any thread may `stop` or `kill`, and neither blocks."""
 
     def __init__(self, python: Interpreter) -> None:
+        self.python = python
         self._ids = count(1)
         self._inbox: SimpleQueue[Message | None] = SimpleQueue()
         self._outbox: SimpleQueue[bytes | None] = SimpleQueue()
@@ -131,9 +132,11 @@ class WorkerProcess:
 
     def _clear_up_after(self, request: Message) -> None:
         """Removes what a killed worker left beside the file that it was writing."""
-        if target := request.get("path") or request.get("study", {}).get("out"):
-            for folder in (Path(target).parent, Path(target)):
-                recover(folder)
+        study = request.get("study", {})
+        if file := request.get("path") or study.get("out"):
+            recover(Path(file).parent)
+        if folder := study.get("pack_folder"):
+            recover(Path(folder))
 
     def _death(self) -> WorkerError:
         with suppress(TimeoutExpired):

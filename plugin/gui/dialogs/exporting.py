@@ -10,10 +10,8 @@ from qgis.core import QgsProject, QgsSettings
 from qgis.PyQt.QtCore import QDir
 from qgis.PyQt.QtWidgets import QFileDialog, QMessageBox
 
-from ...contract.errors import LoggerPlanError
+from ...contract.language import tr, translatable
 from ...contract.result import Result
-from ...gis.open_files import refuse_if_edited, reload_layers
-from ...gis.translation import tr, translatable
 from ..state.session import Session
 from ..widgets import messages
 
@@ -43,14 +41,7 @@ def export_layout(session: Session) -> None:
 
 
 def _write(session: Session, result: Result, count: int | None, path: Path) -> None:
-    try:
-        refuse_if_edited(QgsProject.instance(), [path])
-    except LoggerPlanError as error:
-        session.fail(error)
-        return
-
-    def written(files: list[Path]) -> None:
-        reload_layers(QgsProject.instance(), files)
+    def written(_files: list[Path]) -> None:
         text = tr("Wrote {}").format(path)
         if not session.crs.isValid():
             text = tr("Wrote {}, with no CRS.").format(path)

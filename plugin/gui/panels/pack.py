@@ -19,12 +19,11 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from ...contract.errors import LoggerPlanError
+from ...contract.language import tr, translatable
 from ...contract.result import Result
 from ...contract.study import Study
-from ...gis.open_files import refuse_if_edited, reload_layers
-from ...gis.pack.layers import layers_of, pack_files
+from ...gis.pack.layers import layers_of
 from ...gis.pack.printing import export_pdf, lay_out, layout_of, read_template
-from ...gis.translation import tr, translatable
 from ..editors.forms import SettingsForm
 from ..editors.picking import tool_button
 from ..state.pages import Page
@@ -114,7 +113,6 @@ class PackPanel(Panel):
         if not (folder := QFileDialog.getExistingDirectory(window, title, start)):
             return
         try:
-            refuse_if_edited(project, pack_files(Path(folder)))
             if template := self._template():
                 read_template(template)
         except LoggerPlanError as error:
@@ -128,7 +126,6 @@ class PackPanel(Panel):
     def _planned(self, result: Result) -> None:
         project = QgsProject.instance()
         self.pack = Path(result["files"][0])
-        reload_layers(project, pack_files(self.pack.parent))
         self.tables.show_tables(result.tables, self.session.units, unfold_first=True)
         said = shown.warnings if (shown := self.session.outcome.result) else []
         self.notice.say("\n".join(warning for warning in result.warnings if warning not in said))

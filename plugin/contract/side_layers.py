@@ -1,0 +1,11 @@
+"""Layers that go into a file of their own, beside an output whose format holds only one."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+SIDE_LAYERS = ("meters",)
+
+
+def side_file(path: Path, layer: str) -> Path:
+    return path.with_name(f"{path.stem}_new_{layer}{path.suffix}")
