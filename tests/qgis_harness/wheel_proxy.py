@@ -13,8 +13,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from threading import Thread
 from urllib.parse import unquote, urlsplit
-
-from qgis.core import QgsNetworkAccessManager, QgsSettings
+from zipfile import ZipFile
 
 USER, PASSWORD = "water\\ana", "p@ss w/ord:#1%"
 _LOGIN = "Basic " + b64encode(f"{USER}:{PASSWORD}".encode()).decode()
@@ -23,19 +22,22 @@ _LOGIN = "Basic " + b64encode(f"{USER}:{PASSWORD}".encode()).decode()
 class WheelProxy(ThreadingHTTPServer):
     def __init__(self, wheels: Path, folder: Path) -> None:
         super().__init__(("127.0.0.1", 0), _Handler)
-        self.wheels, self.served = wheels, []
+        self.wheels, self.served, self.known_to_qgis = wheels, [], False
         # Its own address. A client that ignored the proxy would fail to speak TLS to it.
         self.url = f"https://127.0.0.1:{self.server_port}"
         self.certificate, key = folder / "proxy.pem", folder / "proxy.key"
         subject = ["-subj", "/CN=wheels", "-addext", "subjectAltName=IP:127.0.0.1"]
         files = ["-keyout", key, "-out", self.certificate]
         new = ["openssl", "req", "-x509", "-nodes", "-newkey", "rsa:2048", "-days", "2"]
-        subprocess.run([*new, *subject, *files], check=True, capture_output=True)
+        (settings := folder / "openssl.cnf").write_text("[req]\ndistinguished_name=name\n[name]")
+        command = [*new, "-config", settings, *subject, *files]
+        subprocess.run(command, check=True, capture_output=True)
         self.tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
         self.tls.load_cert_chain(self.certificate, key)
 
     def set_in_qgis(self, password: str = PASSWORD) -> None:
         """As Settings > Options > Network does."""
+        self.known_to_qgis = True
         address = {"proxyHost": "127.0.0.1", "proxyPort": str(self.server_port)}
         _set_proxy(proxyEnabled=True, proxyUser=USER, proxyPassword=password, **address)
 
@@ -90,6 +92,8 @@ def _project(wheel: str) -> str:
 
 
 def _set_proxy(**values) -> None:
+    from qgis.core import QgsNetworkAccessManager, QgsSettings
+
     for key, value in {"proxyType": "HttpProxy", **values}.items():
         QgsSettings().setValue(f"proxy/{key}", value)
     QgsNetworkAccessManager.instance().setupDefaultProxyAndCache()
@@ -108,7 +112,21 @@ def wheel_proxy(wheels: Path, folder: Path, monkeypatch) -> Iterator[WheelProxy]
             yield proxy
         finally:
             proxy.shutdown()
-            _set_proxy(proxyEnabled=False, proxyPassword="")
+            if proxy.known_to_qgis:
+                _set_proxy(proxyEnabled=False, proxyPassword="")
+
+
+def folder_with_a_wheel(folder: Path) -> Path:
+    """Of a package called gauge."""
+    folder.mkdir()
+    with ZipFile(folder / "gauge-1.0-py3-none-any.whl", "w") as wheel:
+        for name in ("__init__.py", "fast.c", "tests/test_gauge.py"):
+            wheel.writestr(f"gauge/{name}", "")
+        about = "Metadata-Version: 2.1\nName: gauge\nVersion: 1.0\n"
+        wheel.writestr("gauge-1.0.dist-info/METADATA", about)
+        wheel.writestr("gauge-1.0.dist-info/WHEEL", "Wheel-Version: 1.0\nRoot-Is-Purelib: true\n")
+        wheel.writestr("gauge-1.0.dist-info/RECORD", "")
+    return folder
 
 
 def forget_pip_settings(monkeypatch) -> None:

@@ -7,11 +7,11 @@ from typing import Any
 
 from qgis.core import QgsProcessingOutputString, QgsProcessingParameterFile
 
-from ..translation import tr, translatable
+from ...contract.language import tr, translatable
 from ..worker.discovery import find_pythons, named_python, no_python
-from ..worker.installer import PIP_URL, Installer
+from ..worker.installer import Installer
 from ..worker.packages import worker_python
-from ..worker.proxy import qgis_proxy
+from ..worker.qgis_network import qgis_proxy
 from .algorithm import Algorithm, Call
 
 
@@ -22,19 +22,19 @@ class InstallAlgorithm(Algorithm):
             translatable("Install LoggerPlan's packages"),
             translatable("Install, or repair, the Python packages that LoggerPlan computes with."),
             translatable(
-                "They go into a private folder of the QGIS profile. Without a folder of wheels "
-                "they are downloaded, with QGIS's proxy settings."
+                "They go into a private folder of yours. Without the offline bundle, or a folder "
+                "of wheels, they are downloaded with QGIS's proxy settings."
             ),
         )
 
     def initAlgorithm(self, _configuration: Any = None) -> None:
         folder = QgsProcessingParameterFile.Behavior.Folder
-        title = tr("Folder of wheels")
+        title = tr("Offline bundle, or folder of wheels")
         self.addParameter(QgsProcessingParameterFile("wheels", title, folder, optional=True))
         self.addOutput(QgsProcessingOutputString("PYTHON", tr("The Python that runs them")))
 
     def prepareAlgorithm(self, *_: Any) -> bool:
-        self._proxy = qgis_proxy(PIP_URL)
+        self._proxy = qgis_proxy()
         return True
 
     def carry_out(self, call: Call) -> None:

@@ -11,7 +11,7 @@ from functools import cache
 from pathlib import Path
 
 from ...contract.errors import WorkerError
-from ..translation import tr
+from ...contract.language import tr
 from .interpreter import Interpreter
 
 OLDEST = (3, 10)

@@ -1,38 +1,34 @@
-"""Installing the worker's packages into a private folder of the QGIS profile.
-
-Each attempt has a folder of its own, and counts only once it is recorded. So one that is cut
-short harms nothing, and the next removes what it left.
-"""
+"""Installing the worker's packages into their private folder. It needs QGIS only to fetch pip."""
 
 from __future__ import annotations
 
-import errno
 import os
 import shutil
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from subprocess import DEVNULL, PIPE, STDOUT, Popen, TimeoutExpired
 from threading import Thread
-from typing import Any
-
-from qgis.core import QgsBlockingNetworkRequest, QgsFeedback
-from qgis.PyQt.QtCore import QLockFile, QUrl
-from qgis.PyQt.QtNetwork import QNetworkRequest
+from typing import TYPE_CHECKING, Any
 
 from ...contract.errors import WorkerError
 from ...contract.files import cannot_write
-from ..translation import tr, translatable
+from ...contract.language import tr, translatable
+from ...contract.requirements import requirements
+from .attempts import new_attempt
 from .discovery import Python, describe, needs_apple_silicon
 from .interpreter import Interpreter, start_unseen
-from .packages import REQUIREMENTS, installed_python, private_folder, record_install
-from .process import Cancelled
+from .packages import private_folder, record_install
+from .process import LAUNCHER, Cancelled
 from .proxy import Proxy
+from .trimming import trim
+
+if TYPE_CHECKING:
+    from qgis.core import QgsFeedback
 
 PIP_URL = "https://bootstrap.pypa.io/pip/pip.pyz"  # for a Python that came without pip
 FETCHED_VERSION = "3.12"
-NEEDED_BYTES = 1_000_000_000
 _PACKAGE_COUNT = 50  # roughly, for the progress bar
 _FIND_PIP = """
 import glob, importlib.util, json, os
@@ -41,33 +37,35 @@ wheels = found and found.origin and glob.glob(os.path.dirname(found.origin) + "/
 own = ["-m", "pip"] if importlib.util.find_spec("pip") else None
 print(json.dumps(own or (wheels and [os.path.join(wheels[0], "pip")])))
 """
-_TRY_IMPORTS = "import scipy.optimize, sklearn, pymoo, wntr, geopandas, pyogrio, epyt, psutil"
+_TRIAL = (str(LAUNCHER), "doctor")
 # What pip or uv printed, and what it means. The first that fits is the cause.
 _CAUSES = (
+    (("[FAIL]",), translatable("The packages do not run on this computer. See the details.")),
     (("No space left", "Errno 28"), translatable("The disk is full.")),
     (
         ("Proxy Authentication Required", " 407"),
         translatable(
-            "The proxy refused the user name or password in Settings > Options > Network."
+            "The proxy refused the user name or password in Settings > Options > Network. "
+            "If it takes only your Windows sign-in, install from the offline bundle."
         ),
     ),
-    (("SOCKS",), translatable("pip cannot use a SOCKS proxy. Install from a folder of wheels.")),
+    (("SOCKS",), translatable("pip cannot use a SOCKS proxy. Install from the offline bundle.")),
     (
         ("CERTIFICATE_VERIFY_FAILED", "invalid peer certificate"),
-        translatable("The server's certificate is not trusted. Install from a folder of wheels."),
+        translatable("The server's certificate is not trusted. Install from the offline bundle."),
     ),
     (
         ("ProxyError", "ConnectionError", "Retrying", "timed out", "error sending request"),
         translatable(
             "The download failed. Check the proxy in Settings > Options > Network, "
-            "or install from a folder of wheels."
+            "or install from the offline bundle."
         ),
     ),
     (
         ("No matching distribution", "ResolutionImpossible"),
         translatable(
             "A package has no wheel for this Python. Choose another Python, "
-            "or a folder whose wheels are made for it."
+            "or an offline bundle that is made for it."
         ),
     ),
 )
@@ -83,18 +81,21 @@ class Installer:
     def install(self, feedback: QgsFeedback, on_step: Callable[[str], Any]) -> None:
         """Blocks, so call it in the background."""
         self._feedback, self._on_step = feedback, on_step
+        if self.wheels and (self.wheels / "wheels").is_dir():  # the offline bundle, extracted
+            self.wheels /= "wheels"
         if self.wheels and not any(self.wheels.glob("*.whl")):
             raise WorkerError(tr("{folder} holds no wheels (.whl).").format(folder=self.wheels))
         try:
-            with _new_attempt() as folder:
+            with new_attempt() as folder:
                 self._scratch = folder / "scratch"
                 self._scratch.mkdir()
                 python = self._fetched(folder / "python") if self.fetch_python else self.python
                 self._step(10, tr("Getting the packages"))
-                self._pip(python, folder / "packages", "--requirement", str(REQUIREMENTS))
+                self._pip(python, folder / "packages", *requirements().values())
+                trim(folder / "packages")
                 self._step(85, tr("Checking the packages"))
                 isolated = replace(python.interpreter, packages=str(folder / "packages"))
-                self._run(isolated, "-c", _TRY_IMPORTS)
+                self._run(isolated, *_TRIAL)
                 shutil.rmtree(self._scratch, ignore_errors=True)
                 record_install(python, folder / "packages")
         except OSError as error:
@@ -120,7 +121,8 @@ class Installer:
             ["--no-index", "--find-links", self.wheels.absolute().as_uri()] if self.wheels else []
         )
         quiet = ["--no-input", "--disable-pip-version-check", "--progress-bar=off"]
-        options = ["--only-binary=:all:", "--no-compile", "--no-warn-conflicts", *quiet, *source]
+        small = ["--no-compile", "--no-cache-dir"]
+        options = ["--only-binary=:all:", "--no-warn-conflicts", *small, *quiet, *source]
         self._run(python.interpreter, *pip, "install", "--target", str(target), *options, *wanted)
 
     def _borrowed_pip(self) -> str:
@@ -130,19 +132,20 @@ class Installer:
                 return str(wheel.absolute() / "pip")
             problem = tr("This Python has no pip. Put pip's own wheel in {folder} too.")
             raise WorkerError(problem.format(folder=self.wheels))
-        request = QgsBlockingNetworkRequest()
-        failed = request.get(QNetworkRequest(QUrl(PIP_URL)), True, self._feedback)
-        self._check_wanted()
-        if failed != QgsBlockingNetworkRequest.ErrorCode.NoError:
+        from .qgis_network import download
+
+        try:
+            (self._scratch / "pip.pyz").write_bytes(download(PIP_URL, self._feedback))
+        except ConnectionError as error:
+            self._check_wanted()
             problem = tr("This Python has no pip, and downloading it failed. Install python3-pip.")
-            raise WorkerError(problem, self.proxy.hide_in(request.errorMessage()))
-        (self._scratch / "pip.pyz").write_bytes(bytes(request.reply().content()))
+            raise WorkerError(problem, self.proxy.hide_in(str(error))) from None
         return str(self._scratch / "pip.pyz")
 
     def _run(self, program: Interpreter | Path, *arguments: str) -> None:
         variables = dict.fromkeys(("TMPDIR", "TEMP", "TMP"), str(self._scratch))
         variables |= {"PIP_USER": "0", "PIP_REQUIRE_VIRTUALENV": "0", "UV_NATIVE_TLS": "1"}
-        variables |= self.proxy.variables
+        variables |= {"LOGGERPLAN_CACHE": "off", **self.proxy.variables}
         options = {"cwd": self._scratch, "stdin": DEVNULL, "stdout": PIPE, "stderr": STDOUT}
         if isinstance(program, Interpreter):
             child = program.start(arguments, variables, **options)
@@ -180,33 +183,3 @@ class Installer:
     def _check_wanted(self) -> None:
         if self._feedback.isCanceled():
             raise Cancelled
-
-
-@contextmanager
-def _new_attempt() -> Iterator[Path]:
-    root = private_folder()
-    root.mkdir(parents=True, exist_ok=True)
-    lock = QLockFile(str(root / "lock"))
-    lock.setStaleLockTime(0)  # stale only when its process is gone
-    if not lock.tryLock(0):
-        if lock.error() != QLockFile.LockError.LockFailedError:
-            raise PermissionError(errno.EACCES, "cannot make a lock file", str(root))
-        raise WorkerError(tr("Another QGIS window is installing the packages. Wait for it."))
-    try:
-        _remove_unused()
-        if (free := shutil.disk_usage(root).free) < NEEDED_BYTES:
-            problem = tr("The install needs 1 GB in {folder}, and {free:,.0f} MB is free.")
-            raise WorkerError(problem.format(folder=root, free=free / 1e6))
-        folder = root / os.urandom(3).hex()
-        folder.mkdir()
-        yield folder
-    finally:
-        _remove_unused()
-        lock.unlock()
-
-
-def _remove_unused() -> None:
-    in_use = Path(python.packages).parent if (python := installed_python()) else None
-    for folder in private_folder().iterdir():
-        if folder.is_dir() and folder != in_use:
-            shutil.rmtree(folder, ignore_errors=True)

@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
-import re
+import os
+import sys
 from dataclasses import replace
 from functools import cache
+from itertools import chain
 from pathlib import Path
-
-from qgis.core import QgsApplication
 
 from ...contract.errors import InputError, WorkerError
 from ...contract.files import check_format, read_json, write_json
-from ..translation import tr
-from .discovery import Python, describe, named_python, no_python
+from ...contract.language import tr
+from ...contract.requirements import requirements
+from .discovery import Python, describe, named_python, no_python, qgis_interpreters
 from .interpreter import Interpreter
 
-REQUIREMENTS = Path(__file__).resolve().parents[3] / "resources" / "requirements.txt"
 _RECORD_VERSION = 1
 _HAS_ALL = """
 import importlib.metadata
@@ -26,13 +26,12 @@ print("true")
 
 
 def private_folder() -> Path:
-    """In the profile, but not in the plugin's folder, which QGIS empties at each update."""
+    """Not in the plugin's folder, which QGIS empties at each update."""
+    if sys.platform == "win32":  # where a QGIS profile roams: each sign-in would copy it
+        return Path(os.environ["LOCALAPPDATA"], "LoggerPlan", "worker")
+    from qgis.core import QgsApplication
+
     return Path(QgsApplication.qgisSettingsDirPath(), "loggerplan", "worker").absolute()
-
-
-def requirements() -> list[str]:
-    lines = (line.partition("#")[0].strip() for line in REQUIREMENTS.read_text().splitlines())
-    return sorted(filter(None, lines))
 
 
 def worker_python() -> Interpreter:
@@ -64,14 +63,16 @@ def installed_python() -> Interpreter | None:
         check_format(record, "install", _RECORD_VERSION)
         # A profile may have been moved or copied.
         executable, packages = (private_folder() / record[key] for key in ("python", "packages"))
-        interpreter = Interpreter(str(executable), str(record["home"]))
-        if record["requirements"] != requirements() or not packages.is_dir():
+        recorded, wheels = Interpreter(str(executable), str(record["home"])), record["wheels"]
+        if record["requirements"] != [*requirements().values()] or not packages.is_dir():
             return None
-        python = describe(interpreter)
-        fits = python is not None and python.wheels == record["wheels"]
     except (InputError, KeyError, TypeError):
         return None
-    return replace(interpreter, packages=str(packages)) if fits else None
+    # On Windows each update of QGIS moves its Python, which the same packages may still fit.
+    for interpreter in chain([recorded], qgis_interpreters()):
+        if (python := describe(interpreter)) and python.wheels == wheels:
+            return replace(interpreter, packages=str(packages))
+    return None
 
 
 def record_install(python: Python, packages: Path) -> None:
@@ -86,12 +87,11 @@ def record_install(python: Python, packages: Path) -> None:
         "home": python.interpreter.home,
         "wheels": python.wheels,
         "packages": str(packages.relative_to(private_folder())),
-        "requirements": requirements(),
+        "requirements": [*requirements().values()],
     }
     write_json(private_folder() / "installed.json", record)
 
 
 @cache
 def _has_packages(interpreter: Interpreter) -> bool:
-    names = (re.split(r"[^\w.-]", requirement)[0] for requirement in requirements())
-    return interpreter.ask(_HAS_ALL, *names) is True
+    return interpreter.ask(_HAS_ALL, *requirements()) is True

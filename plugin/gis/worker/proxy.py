@@ -1,20 +1,11 @@
-"""QGIS's proxy settings, for pip and uv."""
+"""A proxy, as pip and uv take it."""
 
 from __future__ import annotations
 
 from base64 import b64encode
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from urllib.parse import quote
-
-from qgis.core import QgsNetworkAccessManager
-from qgis.PyQt.QtCore import QUrl
-from qgis.PyQt.QtNetwork import QNetworkProxy, QNetworkProxyFactory, QNetworkProxyQuery
-
-_SCHEMES = {
-    QNetworkProxy.ProxyType.HttpProxy: "http",
-    QNetworkProxy.ProxyType.HttpCachingProxy: "http",
-    QNetworkProxy.ProxyType.Socks5Proxy: "socks5h",
-}
 
 
 @dataclass(frozen=True)
@@ -24,27 +15,19 @@ class Proxy:
     variables: dict[str, str] = field(default_factory=dict, repr=False)
     secrets: tuple[str, ...] = field(default=(), repr=False)
 
+    @classmethod
+    def at(
+        cls, scheme: str, address: str, user: str, password: str, direct: Iterable[str] = ()
+    ) -> Proxy:
+        """`address` is host:port. The hosts in `direct` are reached without it."""
+        login = f"{quote(user, safe='')}:{quote(password, safe='')}@" if user else ""
+        variables = dict.fromkeys(("http_proxy", "https_proxy"), f"{scheme}://{login}{address}")
+        variables["no_proxy"] = ",".join(direct)
+        variables |= {name.upper(): value for name, value in variables.items()}
+        header = b64encode(f"{user}:{password}".encode()).decode()
+        return cls(variables, (header, quote(password, safe=""), password) if password else ())
+
     def hide_in(self, text: str) -> str:
         for secret in self.secrets:
             text = text.replace(secret, "****")
         return text
-
-
-def qgis_proxy(sample_url: str) -> Proxy:
-    """Call it on the main thread. A system's proxy script is asked about `sample_url`."""
-    manager = QgsNetworkAccessManager.instance()
-    proxy = manager.fallbackProxy()  # with the password, even if an authentication entry holds it
-    if manager.useSystemProxy():
-        proxy = QNetworkProxyFactory.systemProxyForQuery(QNetworkProxyQuery(QUrl(sample_url)))[0]
-    if proxy.type() not in _SCHEMES or not proxy.hostName():
-        return Proxy()
-    user, password = proxy.user(), proxy.password()
-    login = f"{quote(user, safe='')}:{quote(password, safe='')}@" if user else ""
-    host = proxy.hostName().split("://")[-1].strip("/")
-    address = f"{_SCHEMES[proxy.type()]}://{login}{host}:{proxy.port() or 80}"
-    variables = {"http_proxy": address, "https_proxy": address}
-    direct = (QUrl.fromUserInput(url).host() for url in manager.noProxyList() if url.strip())
-    variables["no_proxy"] = ",".join(direct)
-    variables |= {name.upper(): value for name, value in variables.items()}
-    header = b64encode(f"{user}:{password}".encode()).decode()
-    return Proxy(variables, (header, quote(password, safe=""), password) if password else ())

@@ -12,7 +12,7 @@ from qgis.core import QgsApplication, QgsFeedback, QgsTask
 from qgis.PyQt.QtCore import Qt
 
 from ...contract.errors import LoggerPlanError, WorkerError
-from ..translation import tr
+from ...contract.language import tr
 from .process import Cancelled
 
 # QGIS may close without asking, and shows no desktop notification. Silent came with 3.26.

@@ -25,11 +25,11 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from ...contract.errors import LoggerPlanError
-from ...gis.translation import tr
+from ...contract.language import tr
 from ...gis.worker.discovery import find_pythons, named_python, no_python
-from ...gis.worker.installer import FETCHED_VERSION, PIP_URL, Installer
+from ...gis.worker.installer import FETCHED_VERSION, Installer
 from ...gis.worker.packages import ready_python
-from ...gis.worker.proxy import qgis_proxy
+from ...gis.worker.qgis_network import qgis_proxy
 from ...gis.worker.task import Task
 
 
@@ -37,7 +37,11 @@ def ensure_worker(parent: QWidget, then: Callable[[], Any]) -> None:
     """Calls `then` once the worker can run: at once, after an install, or never if declined."""
     if ready_python():
         then()
-        return
+    else:
+        offer_install(parent, then)
+
+
+def offer_install(parent: QWidget, then: Callable[[], Any]) -> None:
     dialog = parent.findChild(InstallDialog) or InstallDialog(parent)
     dialog.then = then  # of several wishes made while waiting, the last
     dialog.show()
@@ -58,7 +62,7 @@ class InstallDialog(QDialog):
         self._pythons = find_pythons()
 
         self.download = QRadioButton(tr("Download them, with QGIS's proxy settings"), checked=True)
-        self.from_folder = QRadioButton(tr("From a folder of wheels"))
+        self.from_folder = QRadioButton(tr("From the offline bundle"))
         self.folder = QgsFileWidget(enabled=False)
         self.folder.setStorageMode(QgsFileWidget.StorageMode.GetDirectory)
         self.from_folder.toggled.connect(self.folder.setEnabled)
@@ -92,7 +96,7 @@ class InstallDialog(QDialog):
         return tr(
             "LoggerPlan computes with EPANET and some Python packages, which it installs once. "
             "That is a download of about 200 MB, and takes a few minutes. You can work meanwhile."
-            "\n\nThey go into a private folder of your QGIS profile. That needs no administrator "
+            "\n\nThey go into a private folder on this computer. That needs no administrator "
             "rights, and QGIS's own packages are left alone."
         )
 
@@ -112,7 +116,7 @@ class InstallDialog(QDialog):
     def _start(self) -> None:
         wheels = Path(self.folder.filePath()) if self.from_folder.isChecked() else None
         chosen = self.python.currentData()
-        installer = Installer(chosen or self._pythons[0], not chosen, wheels, qgis_proxy(PIP_URL))
+        installer = Installer(chosen or self._pythons[0], not chosen, wheels, qgis_proxy())
         feedback = QgsFeedback()
         self._task = task = Task(
             tr("Installing LoggerPlan's packages"),

@@ -7,21 +7,21 @@ import subprocess
 import sys
 from dataclasses import replace
 from pathlib import Path
-from zipfile import ZipFile
 
 import pytest
 from qgis.core import QgsFeedback
-from qgis.PyQt.QtCore import QLockFile
 from qgis.PyQt.QtWidgets import QWidget
 
+from loggerplan.plugin.contract import requirements
 from loggerplan.plugin.contract.errors import WorkerError
 from loggerplan.plugin.gis.worker import discovery, installer, packages
+from loggerplan.plugin.gis.worker.attempts import new_attempt
 from loggerplan.plugin.gis.worker.installer import Installer
 from loggerplan.plugin.gis.worker.interpreter import Interpreter
 from loggerplan.plugin.gis.worker.process import Cancelled
-from loggerplan.plugin.gis.worker.proxy import qgis_proxy
+from loggerplan.plugin.gis.worker.qgis_network import qgis_proxy
 from loggerplan.plugin.gui.dialogs.install import InstallDialog, ensure_worker
-from qgis_harness.wheel_proxy import PASSWORD, forget_pip_settings, wheel_proxy
+from qgis_harness.wheel_proxy import PASSWORD, folder_with_a_wheel, forget_pip_settings, wheel_proxy
 
 WHAT_IT_SEES = """
 import importlib.util, json
@@ -31,23 +31,15 @@ print(json.dumps([bool(importlib.util.find_spec(name)) for name in ("gauge", "nu
 
 @pytest.fixture
 def wheels(tmp_path):
-    (folder := tmp_path / "rodes d'aigua").mkdir()
-    with ZipFile(folder / "gauge-1.0-py3-none-any.whl", "w") as wheel:
-        wheel.writestr("gauge.py", "")
-        about = "Metadata-Version: 2.1\nName: gauge\nVersion: 1.0\n"
-        wheel.writestr("gauge-1.0.dist-info/METADATA", about)
-        wheel.writestr("gauge-1.0.dist-info/WHEEL", "Wheel-Version: 1.0\nRoot-Is-Purelib: true\n")
-        wheel.writestr("gauge-1.0.dist-info/RECORD", "")
-    return folder
+    return folder_with_a_wheel(tmp_path / "rodes d'aigua")
 
 
 @pytest.fixture(autouse=True)
 def needs(tmp_path, monkeypatch):
     """The worker needs only `gauge`, which LOGGERPLAN_PYTHON lacks."""
     (listed := tmp_path / "requirements.txt").write_text("gauge\n")
-    for module in (packages, installer):
-        monkeypatch.setattr(module, "REQUIREMENTS", listed)
-    monkeypatch.setattr(installer, "_TRY_IMPORTS", "import gauge")
+    monkeypatch.setattr(requirements, "LIST", listed)
+    monkeypatch.setattr(installer, "_TRIAL", ("-c", "import gauge"))
     forget_pip_settings(monkeypatch)
     packages._has_packages.cache_clear()
     yield listed
@@ -125,11 +117,22 @@ def test_a_missing_wheel_is_named(wheels, needs):
 
 
 def test_two_windows_do_not_install_at_once(wheels):
-    packages.private_folder().mkdir(parents=True)
-    other = QLockFile(str(packages.private_folder() / "lock"))
-    assert other.tryLock(0)
-    with pytest.raises(WorkerError, match="Another QGIS"):
+    with new_attempt(), pytest.raises(WorkerError, match="Another QGIS"):
         install(wheels=wheels)
+
+
+def test_the_offline_bundle_is_taken_as_extracted_and_trimmed(tmp_path):
+    folder_with_a_wheel(tmp_path / "wheels")
+    install(wheels=tmp_path)
+    installed = Path(packages.worker_python().packages, "gauge")
+    assert {path.name for path in installed.iterdir()} - {"__pycache__"} == {"__init__.py"}
+
+
+def test_packages_that_do_not_run_are_not_recorded(wheels, monkeypatch):
+    monkeypatch.setattr(installer, "_TRIAL", (str(installer.LAUNCHER), "doctor"))
+    with pytest.raises(WorkerError, match="do not run") as raised:
+        install(wheels=wheels)
+    assert "numpy" in raised.value.details and packages.ready_python() is None
 
 
 def test_qgiss_own_python_comes_first_and_qgis_itself_is_never_run(tmp_path, monkeypatch):
