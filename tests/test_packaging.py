@@ -13,10 +13,10 @@ import loggerplan
 from qgis_harness import ROOT
 from qgis_harness.launch import build_zip
 
-# What QGIS's plugin repository asks of an upload.
+# What QGIS's plugin repository asks of an upload. tests/release checks the owner's addresses.
 REQUIRED_METADATA = (
     *("name", "description", "about", "version", "qgisMinimumVersion"),
-    *("author", "email", "homepage", "repository", "tracker"),
+    "author",
 )
 LARGEST_ZIP_BYTES = 20_000_000
 PROGRAM_HEADERS = (b"\x7fELF", b"MZ", b"\xcf\xfa\xed\xfe", b"\xca\xfe\xba\xbe", b"PK\3\4")

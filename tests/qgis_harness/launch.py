@@ -58,8 +58,8 @@ def new_profile(profiles: Path) -> Path:
     return profile
 
 
-def build_zip(folder: Path) -> Path:
-    command = [sys.executable, ROOT / ".ci" / "build_zip.py", folder]
+def build_zip(folder: Path, *options: str) -> Path:
+    command = [sys.executable, ROOT / ".ci" / "build_zip.py", folder, *options]
     return Path(subprocess.check_output(command, text=True).strip())
 
 
