@@ -11,8 +11,8 @@ from .process import HUNG_AFTER_S, LAUNCHER
 
 
 def doctors_report(python: Interpreter) -> str:
-    options = {"cwd": tempfile.gettempdir(), "stdin": DEVNULL, "stdout": PIPE, "stderr": STDOUT}
-    with python.start([str(LAUNCHER), "doctor"], **options) as doctor:
+    pipes = {"stdin": DEVNULL, "stdout": PIPE, "stderr": STDOUT}
+    with python.start([str(LAUNCHER), "doctor"], {}, cwd=tempfile.gettempdir(), **pipes) as doctor:
         try:
             printed = doctor.communicate(timeout=HUNG_AFTER_S)[0]
         except TimeoutExpired:
