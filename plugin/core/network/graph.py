@@ -67,3 +67,11 @@ def depth_first(network: Network) -> IndexArray:
     graph = pipe_graph(network)
     _, roots = np.unique(connected_components(graph, directed=False)[1], return_index=True)
     return np.concatenate([depth_first_order(graph, root)[0] for root in roots])
+
+
+def evenly_along(network: Network, nodes: IndexArray, most: int) -> IndexArray:
+    """The ascending places in `nodes` of at most so many, spread evenly along the pipes."""
+    if len(nodes) <= most:
+        return np.arange(len(nodes))
+    order = np.argsort(np.argsort(depth_first(network))[nodes], kind="stable")
+    return np.sort(order[np.arange(most) * len(order) // most])

@@ -80,7 +80,7 @@ def _own_labels(job: Job, pipes: IndexArray) -> dict[int, str]:
     }
     if not labels:
         raise InputError("Pipe groups: every group is empty, as no pipe of the study is in one.")
-    if rest := len(pipes) - len(labels):
+    if (rest := len(pipes) - len(labels)) and study.accuracy.errors == "paper":
         job.warn(f"Pipes in no group, whose roughness is taken as known: {rest:,}.")
     return labels
 
