@@ -37,7 +37,7 @@ def write_model(tmp_path):
 
     def write(text, name="model.inp"):
         path = tmp_path / name
-        path.write_text(text, "utf-8")
+        path.write_bytes(text.encode())  # with the same line ends on Windows
         return path
 
     return write

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import errno
 import json
 import sys
 from collections.abc import Callable
@@ -23,7 +24,12 @@ from .text import result_text
 def run_and_print(arguments: argparse.Namespace) -> None:
     with interruptible() as end_if_interrupted:
         result = _run(arguments, end_if_interrupted)
-    print(json.dumps(result.to_dict()) if arguments.json else _summary(result), flush=True)
+    try:
+        print(json.dumps(result.to_dict()) if arguments.json else _summary(result), flush=True)
+    except OSError as error:
+        if error.errno == errno.EINVAL:  # how Windows says that the pipe's reader has gone
+            raise BrokenPipeError from error
+        raise
 
 
 @lack_of_memory_explained()

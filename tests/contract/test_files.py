@@ -104,6 +104,7 @@ def test_an_output_is_no_input_and_no_other_output(folder):
     refuse_overwriting([folder / "s.json", folder / "t.json"], [folder])
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such modes")
 def test_a_replaced_file_keeps_its_permissions(folder):
     (folder / "a.dbf").chmod(0o660)
     write_shapefile(folder)

@@ -1,6 +1,5 @@
 import csv
 import json
-import resource
 import sqlite3
 from contextlib import closing, contextmanager
 from dataclasses import replace
@@ -39,6 +38,7 @@ def contents(folder):
 
 @contextmanager
 def disk_with_room_for(size):
+    resource = pytest.importorskip("resource", reason="Windows has no cap on the size of files")
     before = resource.getrlimit(resource.RLIMIT_FSIZE)
     resource.setrlimit(resource.RLIMIT_FSIZE, (size, before[1]))
     try:
