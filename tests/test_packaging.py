@@ -5,6 +5,7 @@ import subprocess
 import sys
 from configparser import ConfigParser
 from pathlib import Path
+from runpy import run_path
 from zipfile import ZipFile
 
 import pytest
@@ -61,3 +62,13 @@ def test_the_wheel_misses_no_module_and_no_data(archive, tmp_path):
         shipped = {name for name in wheel.namelist() if ".dist-info/" not in name}
     needed = re.compile(r"loggerplan/(__init__\.py|plugin/|resources/|ui/)")
     assert shipped == set(filter(needed.match, archive.namelist()))
+
+
+def test_the_links_follow_from_the_one_that_the_owner_gives():
+    with_links = run_path(str(ROOT / ".ci" / "build_zip.py"))["with_links"]
+    given = (ROOT / "metadata.txt").read_text("utf-8")
+    given = re.sub("(?m)^repository=.*", "repository=https://example.org/a%%20b/", given)
+    parser = ConfigParser()
+    parser.read_string(with_links(given))
+    assert parser["general"]["homepage"] == "https://example.org/a%20b"
+    assert parser["general"]["tracker"] == "https://example.org/a%20b/issues"
