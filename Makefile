@@ -4,7 +4,7 @@ RUN := .venv/bin/python
 HARNESS := PYTHONPATH=tests $(RUN) -m qgis_harness
 PROJECT := pyproject.toml resources/requirements.txt
 
-.PHONY: help demo test qgis zip lint bench manual texts release-check clean
+.PHONY: help demo test test-windows qgis zip lint bench manual texts release-check clean
 .NOTPARALLEL:
 
 help:
@@ -19,11 +19,14 @@ demo: .venv/.has-package ## Place loggers in the example town; write a shapefile
 test: .venv/.has-dev ## Run the tests, in QGIS too. With STRICT=1, a needless skip is a failure
 	@$(HARNESS) $(if $(STRICT),--strict) all
 
+test-windows: .venv/.has-dev ## Run a few tests under Wine. ALL=1 adds the core and the command line
+	@PYTHONPATH=tests $(RUN) -m windows.harness $(if $(ALL),all,quick)
+
 qgis: .venv/.has-package ## Open the QGIS desktop with the plugin and the example
 	@$(HARNESS) open
 
-zip: ## Pack the plugin for QGIS, in dist/
-	@$(PYTHON) .ci/build_zip.py
+zip: ## Pack the plugin for QGIS, in dist/. OFFLINE=windows bundles it with its packages
+	@$(PYTHON) .ci/build_zip.py $(if $(OFFLINE),--offline $(OFFLINE))
 
 # mypy takes a package's name from its folder, and a clone's folder can have any name.
 lint: .venv/.has-dev ## Check style and types
@@ -43,8 +46,8 @@ manual: .venv/.has-dev ## Write the manual's list of settings, and take its pict
 texts: .venv/.has-dev ## Bring the files of translations up to date with the code
 	$(RUN) .ci/update_texts.py
 
-release-check: .venv/.has-dev ## Install the wheel and the zip as users do. Slow; downloads packages
-	$(RUN) -m pytest tests/release
+release-check: .venv/.has-release ## Run the plugin repository's checks, and install as users do. Slow
+	$(RUN) -m pytest -rfEsx tests/release
 
 clean: ## Remove all that the other targets made
 	rm -rf .venv .build build dist demo *.egg-info .*_cache .hypothesis
@@ -60,6 +63,6 @@ $(RUN):
 	$(RUN) -m pip install --quiet --disable-pip-version-check --editable .
 	@touch $@
 
-.venv/.has-dev .venv/.has-bench: .venv/.has-%: $(PROJECT) | $(RUN)
+.venv/.has-dev .venv/.has-bench .venv/.has-release: .venv/.has-%: $(PROJECT) | $(RUN)
 	$(RUN) -m pip install --quiet --disable-pip-version-check --editable '.[$*]'
 	@touch $@ .venv/.has-package

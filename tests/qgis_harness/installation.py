@@ -94,23 +94,23 @@ def provide_qgis() -> Qgis | None:
         if not subprocess.call([*create, *channel, "qgis=3.44", "python=3.12", "pytest", "pip"]):
             return find_qgis()
         shutil.rmtree(OWN_PREFIX, ignore_errors=True)
-    _apt_install("qgis", "python3-qgis", "python3-pytest", "poppler-utils")
+    apt_install("qgis", "python3-qgis", "python3-pytest", "poppler-utils")
     return find_qgis()
 
 
 def provide_xvfb() -> bool:
     if not shutil.which("Xvfb"):
-        _apt_install("xvfb", "fonts-dejavu-core")
+        apt_install("xvfb", "fonts-dejavu-core")
     return bool(shutil.which("Xvfb"))
 
 
 def provide_locales() -> None:
     """One test compiles a locale with decimal commas."""
     if not Path("/usr/share/i18n/charmaps").is_dir():
-        _apt_install("locales")
+        apt_install("locales")
 
 
-def _apt_install(*packages: str) -> None:
+def apt_install(*packages: str) -> None:
     if not shutil.which("apt-get"):
         return
     as_root = [] if os.geteuid() == 0 else ["sudo", *([] if sys.stdin.isatty() else ["-n"])]
