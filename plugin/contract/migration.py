@@ -11,6 +11,11 @@ _DEFAULTS: dict[str, Any] = {
     "logger_noise": 0.02,
     "elevation_error": 0.0,
     "demand_error": 0.1,
+    "demand_scatter": 0.1,
+    "demand_drift": 0.3,
+    "meter_noise": 0.0306,
+    "trial_hours": 48,
+    "trial_step": 5,
 }
 _PRESETS: dict[str, dict[str, Any]] = {}
 

@@ -37,45 +37,56 @@ class GroupingSettings:
         commands=_GROUP,
         advanced=False,
     )
-    demand_scatter: float = setting(
-        0.1,
+    demand_scatter: float | None = setting(
+        None,
         Kind.NUMBER,
         "Demand noise (σq)",
         "The standard deviation of each junction's demand from one reading to the next, as a "
-        "share of its mean.",
+        "share of its mean. Default: as the model is known, and 0.1 with the papers' errors.",
         commands=_GROUP,
         quantity="share",
         minimum=0,
         maximum=1,
     )
-    meter_noise: float = setting(
-        0.0306,
+    meter_noise: float | None = setting(
+        None,
         Kind.NUMBER,
         "Meter noise (σQ)",
-        "The standard deviation of a reading, as a share of the flow. The default is that of a "
-        "meter that stays within 10%.",
+        "The standard deviation of a reading, as a share of the flow. Default: 0.02 and 0.1 L/s "
+        "besides, and 0.0306 with the papers' errors.",
         commands=_GROUP,
         quantity="share",
         minimum=0,
         maximum=1,
     )
-    trial_hours: int = setting(
-        48,
+    trial_hours: int | None = setting(
+        None,
         Kind.INTEGER,
         "Hours simulated",
-        "The length of the simulated trial on which groupings are scored.",
+        "The length of the simulated trial on which groupings are scored. "
+        "Default: 24, and 48 with the papers' errors.",
         commands=_GROUP,
         minimum=1,
         maximum=336,
     )
-    trial_step: int = setting(
-        5,
+    trial_step: int | None = setting(
+        None,
         Kind.INTEGER,
         "Minutes between simulated readings",
-        "How often the meters are read in the trial.",
+        "How often the meters are read in the trial. Default: 60, and 5 with the papers' errors.",
         commands=_GROUP,
         minimum=1,
         maximum=60,
+    )
+    trial_networks: int = setting(
+        24,
+        Kind.INTEGER,
+        "Wrong networks tried",
+        "The trial is repeated on so many networks, each wrong in its own way.",
+        commands=_GROUP,
+        minimum=1,
+        maximum=1000,
+        when={"errors": ("field",)},
     )
     grouping_search: str = setting(
         "border",
@@ -114,12 +125,12 @@ class GroupingSettings:
         "to give one large group and many tiny ones.",
         commands=_GROUP,
     )
-    demand_drift: float = setting(
-        0.3,
+    demand_drift: float | None = setting(
+        None,
         Kind.NUMBER,
         "Doubt in the model's demands",
-        "With real readings: the standard deviation of a group's lasting departure from the "
-        "model's demand.",
+        "The standard deviation of an area's lasting departure from the model's demand. Default: "
+        "as the model is known. With the papers' errors it is 0.3, and only for real readings.",
         commands=_GROUP,
         quantity="share",
         above=0,

@@ -6,6 +6,7 @@ import time
 from pathlib import Path
 
 from ....contract.errors import InputError
+from ....contract.language import tr, tr_count
 from ....contract.result import Result
 from ...jobs.job import Job
 from ...support.arrays import IndexArray
@@ -13,13 +14,17 @@ from ...support.monitor import Monitor
 from .case import Case, build_case
 from .diagnosis import group_warnings, meter_warnings
 from .estimate import Estimate, estimate_demands
+from .field.errors import FieldErrors
+from .field.screening import FieldScreen
+from .field.trial import field_scores
+from .findings import Findings
 from .meters import read_meters
 from .objective import Objective
 from .outputs import check_outputs, write_estimated_model, write_estimates
 from .readings import read_readings
-from .report import Findings, group_map, report
+from .report import group_map, report
 from .rivals import Grouping, by_nearest_meter, by_svd, users_own
-from .screening import Screen
+from .screening import PapersScreen
 from .search import Search, Watcher
 from .trial import Score, make_trial, score
 
@@ -29,74 +34,78 @@ _SECONDS_BETWEEN_PARTIALS = 1.0
 def run(job: Job) -> Result:
     study, network = job.study, job.network
     meters = read_meters(job)
-    if (study.grouping.groups or 0) > len(meters):
-        raise _too_many_groups(
-            f"{study.grouping.groups:,} groups are asked for (--groups)", len(meters)
+    if (asked := study.grouping.groups or 0) > len(meters):
+        problem = tr_count(
+            "{groups:,} groups are asked for (--groups), but there is only {meters} meter.",
+            "{groups:,} groups are asked for (--groups), but there are only {meters} meters.",
+            len(meters),
         )
+        raise _too_many_groups(problem.format(groups=asked, meters=len(meters)))
     check_outputs(study)
-    readings = (
-        read_readings(study.campaign.readings, network, meters) if study.campaign.readings else None
-    )
-    job.monitor.progress(0.02, "Finding what each meter sees")
-    case = build_case(network, meters, job.setup.scope, study)
+    source = study.campaign.readings
+    readings = read_readings(source, network, meters) if source else None
+    case = build_case(network, meters, job.setup.scope, study, job.monitor.stretch(0, 0.1))
     own = users_own(job, case)
     groups = _group_count(job, case, own)
     nearest = by_nearest_meter(case, groups)
     baseline = own if own and own.count == groups else nearest
     rivals = [rival for rival in (own, nearest, by_svd(case, groups)) if rival]
 
-    screen = Screen(case.linear, groups)
+    job.monitor.progress(0.1, tr("Searching for groups"))
+    is_field = study.accuracy.errors == "field"
+    errors = FieldErrors.of(job, case, own.labels if own else None) if is_field else None
+    screen = FieldScreen(case, errors, groups) if errors else PapersScreen(case.linear, groups)
     objective = Objective(screen, None if study.grouping.tiny_groups else baseline.labels)
     search = Search(objective, case.territory, study.grouping.connected, _watcher(job, case))
-    found, history = _search(job, case, search, [r.labels for r in rivals if r.count == groups])
-    scores = _scores(job, case, [*filter(None, [found]), *rivals])
+    found, history = _search(job, search, [r.labels for r in rivals if r.count == groups])
+    scores = _scores(job, case, errors, [*filter(None, [found]), *rivals])
     chosen = _best_of(scores, baseline, search) if found else baseline
 
-    doubt = screen.expect(chosen.labels[None]).doubt[0]
+    observable = screen.expect(chosen.labels[None]).blindness[0] <= 1
     warnings = meter_warnings(case.linear, [network.link_ids[link] for link in meters])
-    warnings += group_warnings(doubt, chosen.names)
+    warnings += group_warnings(observable, chosen.names)
     estimate = None
     if readings:
         monitor = job.monitor.stretch(0.92, 1)
-        estimate = estimate_demands(case.metering, chosen.labels, readings, study, monitor)
+        estimate = estimate_demands(case, errors, chosen.labels, readings, study, monitor)
         warnings += readings.warnings + estimate.warnings
         _write(job, case, chosen, estimate)
     for warning in warnings:
         job.warn(warning)
+    tried = objective.evaluations, history
     return report(
-        job,
-        Findings(
-            case.metering, chosen, baseline, scores, doubt, objective.evaluations, history, estimate
-        ),
+        job, Findings(case, errors, chosen, baseline, scores, observable, *tried, estimate)
     )
 
 
-def _too_many_groups(cause: str, meters: int) -> InputError:
-    have = "there is only 1 meter" if meters == 1 else f"there are only {meters} meters"
-    return InputError(
-        f"{cause}, but {have}. Each group needs one: use fewer groups or more meters."
-    )
+def _too_many_groups(problem: str) -> InputError:
+    return InputError(f"{problem} {tr('Each group needs one: use fewer groups or more meters.')}")
 
 
 def _group_count(job: Job, case: Case, own: Grouping | None) -> int:
     meters, junctions = len(case.metering.meters), len(case.metering.junctions)
     if own and own.count > meters:
-        raise _too_many_groups(f"Demand groups: your own are {own.count:,} groups", meters)
-    if (job.study.grouping.groups or 0) > junctions:
-        raise InputError(
-            f"{job.study.grouping.groups} groups are asked for (--groups), but only "
-            f"{junctions} junctions have a demand."
+        problem = tr_count(
+            "Demand groups: your own are {groups:,} groups, but there is only {meters} meter.",
+            "Demand groups: your own are {groups:,} groups, but there are only {meters} meters.",
+            meters,
         )
-    return job.study.grouping.groups or (own.count if own else min(meters, junctions))
+        raise _too_many_groups(problem.format(groups=own.count, meters=meters))
+    if (asked := job.study.grouping.groups or 0) > junctions:
+        problem = tr(
+            "{groups} groups are asked for (--groups), but only {count} junctions have a demand."
+        )
+        raise InputError(problem.format(groups=asked, count=junctions))
+    return asked or (own.count if own else min(meters, junctions))
 
 
 def _watcher(job: Job, case: Case) -> Watcher:
-    monitor: Monitor = job.monitor.stretch(0.05, 0.35)
+    monitor: Monitor = job.monitor.stretch(0.1, 0.35)
     last_shown = time.monotonic()
 
     def watch(share: float, best: IndexArray) -> bool:
         nonlocal last_shown
-        monitor.progress(share, "Searching for groups")
+        monitor.progress(share, tr("Searching for groups"))
         if time.monotonic() - last_shown > _SECONDS_BETWEEN_PARTIALS:
             junctions, so_far = case.metering.junctions, Grouping("search", "", best)
             monitor.partial(lambda: job.result(maps=[group_map(job, junctions, so_far)]))
@@ -107,42 +116,42 @@ def _watcher(job: Job, case: Case) -> Watcher:
 
 
 def _search(
-    job: Job, case: Case, search: Search, seeds: list[IndexArray]
+    job: Job, search: Search, seeds: list[IndexArray]
 ) -> tuple[Grouping | None, list[tuple[int, float]]]:
-    study = job.study
-    if study.grouping.grouping_search == "none" or search.groups in (
-        1,
-        len(case.metering.junctions),
-    ):
+    settings = job.study.grouping
+    if settings.grouping_search == "none" or search.groups in (1, len(seeds[0])):
         return None, []
-    tuning = (
-        study.grouping.grouping_population,
-        study.grouping.grouping_patience,
-        study.general.seed,
-    )
+    tuning = settings.grouping_population, settings.grouping_patience, job.study.general.seed
     history: list[tuple[int, float]] = []
-    if study.grouping.grouping_search == "enumerate":
+    if settings.grouping_search == "enumerate":
         labels = search.enumerated()
-    elif study.grouping.grouping_search == "paper":
+    elif settings.grouping_search == "paper":
         labels, history = search.papers(seeds[:1], *tuning)
     else:
-        labels, history = search.by_borders(seeds, case.linear.signatures, *tuning)
-    return Grouping("search", "The search's", labels), history
+        labels, history = search.by_borders(seeds, *tuning)
+    return Grouping("search", tr("The search's"), labels), history
 
 
-def _scores(job: Job, case: Case, groupings: list[Grouping]) -> dict[Grouping, Score]:
-    study = job.study
-    noise = study.grouping.demand_scatter, study.grouping.meter_noise
-    trial = make_trial(case.metering, *noise, study.general.seed, job.runner.stretch(0.35, 0.45))
-    if unsolved := trial.unsolved_steps:
-        job.warn(f"The model does not converge at {unsolved:,} steps, which go without readings.")
-    tasks = [(trial, grouping.labels) for grouping in groupings]
-    runner = job.runner.stretch(0.45, 0.92)
-    return dict(zip(groupings, list(runner.map(score, tasks, "Running the Kalman filter"))))
+def _scores(
+    job: Job, case: Case, errors: FieldErrors | None, groupings: list[Grouping]
+) -> dict[Grouping, Score]:
+    settings, seed = job.study.grouping, job.study.general.seed
+    labels, runner = [each.labels for each in groupings], job.runner.stretch(0.35, 0.92)
+    if errors:
+        scores, unsolved = field_scores(errors, labels, settings.trial_networks, seed, runner)
+    else:
+        noise = case.linear.demand_noise, case.linear.meter_noise
+        trial = make_trial(case.metering, *noise, seed, runner.stretch(0, 0.2))
+        tasks, unsolved = [(trial, each) for each in labels], trial.unsolved_steps
+        scores = list(runner.stretch(0.2, 1).map(score, tasks, tr("Running the Kalman filter")))
+    if unsolved:
+        text = tr("The model does not converge at {count:,} steps, which go without readings.")
+        job.warn(text.format(count=unsolved))
+    return dict(zip(groupings, scores))
 
 
 def _best_of(scores: dict[Grouping, Score], baseline: Grouping, search: Search) -> Grouping:
-    """The nonlinear filter has the last word, under the search's rules. Ties go to the baseline."""
+    """The trial has the last word, under the search's rules. Ties go to the baseline."""
     allowed = [each for each in scores if each.count == search.groups]
     if search.connected:
         pieces = {each: search.territory.pieces(each.labels).max() for each in allowed}

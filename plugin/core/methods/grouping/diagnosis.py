@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from ....contract.errors import some_of
-from ...support.arrays import BoolArray, FloatArray
-from .objective import OBSERVABLE_DOUBT
+from ....contract.language import tr, tr_count
+from ...support.arrays import BoolArray
 from .screening import LinearModel
 
 _ALIKE = 0.999  # the cosine between two meters' responses to demand
@@ -31,24 +31,29 @@ def twin_meters(model: LinearModel) -> list[tuple[int, int]]:
 def meter_warnings(model: LinearModel, names: list[str]) -> list[str]:
     warnings = []
     if blind := [names[meter] for meter in np.flatnonzero(blind_meters(model))]:
-        warnings.append(
-            f"The flow through {some_of(blind)} does not change with demand, so a meter there "
-            "tells nothing about it."
+        text = tr(
+            "The flow through {links} does not change with demand, so a meter there tells nothing "
+            "about it."
         )
-    if twins := [f"{names[first]} with {names[second]}" for first, second in twin_meters(model)]:
-        warnings.append(
-            f"Some meters say the same thing: {some_of(twins)}. Such a pair can tell no more "
-            "groups apart than one meter can."
+        warnings.append(text.format(links=some_of(blind)))
+    pair = tr("{one} with {other}")
+    if twins := [pair.format(one=names[a], other=names[b]) for a, b in twin_meters(model)]:
+        text = tr(
+            "Some meters say the same thing: {pairs}. Such a pair can tell no more groups apart "
+            "than one meter can."
         )
+        warnings.append(text.format(pairs=some_of(twins)))
     return warnings
 
 
-def group_warnings(doubt: FloatArray, names: list[str]) -> list[str]:
-    unseen = [name for name, share in zip(names, doubt) if share > OBSERVABLE_DOUBT]
-    if not unseen:
+def group_warnings(observable: BoolArray, names: list[str]) -> list[str]:
+    if not (unseen := [name for name, seen in zip(names, observable) if not seen]):
         return []
-    noun, their = ("group", "its") if len(unseen) == 1 else ("groups", "their")
-    return [
-        f"The meters cannot observe {noun} {some_of(unseen, 12)}: a set of readings leaves {their} "
-        f"demand in doubt by over {OBSERVABLE_DOUBT:.0%}. Ask for fewer groups, or add meters."
-    ]
+    text = tr_count(
+        "The meters cannot observe group {groups}: their readings say too little about its "
+        "demand. Ask for fewer groups, or add meters.",
+        "The meters cannot observe groups {groups}: their readings say too little about those "
+        "demands. Ask for fewer groups, or add meters.",
+        len(unseen),
+    )
+    return [text.format(groups=some_of(unseen, 12))]

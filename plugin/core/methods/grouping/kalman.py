@@ -12,6 +12,7 @@ from typing import Protocol
 
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve
+from scipy.sparse import csr_array
 
 from ...support.arrays import BoolArray, FloatArray, IndexArray
 
@@ -25,17 +26,54 @@ class Prediction:
     """What the meters should read at one step."""
 
     flow_lps: FloatArray  # h, [meter]
-    jacobian: FloatArray  # H, [meter, group], by multiplier
+    jacobian: FloatArray  # H, [meter, state]
     covariance: FloatArray  # R, [meter, meter]
 
 
 @dataclass(frozen=True)
 class Process:
-    """How the multipliers move between steps."""
+    """How the state moves between steps."""
 
-    first_variance: FloatArray  # P₀, [group]
-    variance: FloatArray  # Q, [step, group]
-    memory: FloatArray  # [step]: the share of a departure from 1 that lasts. The paper's is 1
+    rest: FloatArray  # the state before any reading: 1 for each multiplier, then 0 for any others
+    first_covariance: FloatArray  # P₀
+    covariance: Callable[[int], FloatArray]  # Q, at a step
+    transition: Callable[[int], FloatArray]  # A, of the departure from rest. The paper's is I
+    seen: int  # the readings depend on so many of its first entries
+
+    @classmethod
+    def independent(cls, first: FloatArray, variance: FloatArray, memory: FloatArray) -> Process:
+        """Of multipliers alone, from their [group] first variance and [step, group] added one.
+
+        `memory` is [step] the share of a departure that lasts from the step before.
+        """
+        size = len(first)
+        return cls(
+            np.ones(size),
+            np.diag(first),
+            lambda at: np.diag(variance[at]),
+            lambda at: memory[at] * np.eye(size),
+            size,
+        )
+
+    @classmethod
+    def partly_steady(
+        cls,
+        rest: FloatArray,
+        spread: Callable[[int], FloatArray],
+        steady: float,
+        memory: FloatArray,
+    ) -> Process:
+        """Departures of covariance `spread`, of which the share `steady` lasts and the rest fades.
+
+        The state holds them, and then their steady part.
+        """
+        return cls(
+            np.r_[rest, np.zeros(len(rest))],
+            np.kron([[1, steady], [steady, steady]], spread(0)),
+            lambda at: np.kron([[(1 - steady) * (1 - memory[at] ** 2), 0], [0, 0]], spread(at)),
+            lambda at: np.kron([[memory[at], 1 - memory[at]], [0, 1]], np.eye(len(rest))),
+            len(rest),
+        )
 
 
 @dataclass(frozen=True)
@@ -65,22 +103,26 @@ def run_filter(
     on_step: Callable[[int], None] = lambda step: None,
 ) -> Track:
     """`readings` is [step, meter], NaN where missing."""
-    groups = len(process.first_variance)
-    state: FloatArray = np.ones(groups)
-    covariance = np.diag(process.first_variance)
+    rest, groups = process.rest, np.count_nonzero(process.rest)
+    state, covariance = rest, process.first_covariance
     track = Track(
         np.empty((len(readings), groups)),
         np.empty((len(readings), groups)),
         np.full(readings.shape, np.nan),
     )
-    for step, (reading, memory) in enumerate(zip(readings, process.memory)):
+    for step, reading in enumerate(readings):
         on_step(step)
-        state = 1 + memory * (state - 1)  # equation 1
-        covariance = memory**2 * covariance + np.diag(process.variance[step])  # equation 5
-        if np.isfinite(reading).any() and (prediction := model.predict(step, state)):
-            state, covariance, flows = _update(model, step, reading, state, covariance, prediction)
+        transition = process.transition(step)
+        state = rest + transition @ (state - rest)  # equation 1
+        covariance = transition @ covariance @ transition.T + process.covariance(step)  # equation 5
+        if np.isfinite(reading).any() and (
+            prediction := model.predict(step, state[: process.seen])
+        ):
+            forecast = state, covariance
+            state, covariance, flows = _update(model, step, reading, *forecast, prediction, groups)
             track.residual_lps[step] = reading - flows
-        track.multiplier[step], track.deviation[step] = state, np.sqrt(np.diag(covariance))
+        track.multiplier[step] = state[:groups]
+        track.deviation[step] = np.sqrt(covariance.diagonal()[:groups])
     return track
 
 
@@ -91,20 +133,23 @@ def _update(
     forecast: FloatArray,
     covariance: FloatArray,
     prediction: Prediction,
+    groups: int,
 ) -> tuple[FloatArray, FloatArray, FloatArray]:
     """x⁺, P⁺ and the flows at x⁺. The first pass is the paper's equation 3.
 
     Near a reversal, a flow is far from linear in demand and that pass overshoots. So where the
     network disagrees with the slopes, the update is made again around the new estimate.
     """
-    seen, around = np.isfinite(reading), forecast
+    seen, around, width = np.isfinite(reading), forecast, prediction.jacobian.shape[1]
     for passes_left in reversed(range(_MOST_PASSES)):
-        jacobian, noise = prediction.jacobian, prediction.covariance[np.ix_(seen, seen)]
+        jacobian = np.pad(prediction.jacobian, ((0, 0), (0, len(forecast) - width)))
+        noise = prediction.covariance[np.ix_(seen, seen)]
         gain, updated = _gain(covariance, jacobian[seen], noise)
         innovation = reading - prediction.flow_lps - jacobian @ (forecast - around)
-        state = np.maximum(forecast + gain @ innovation[seen], 0)
+        state = forecast + gain @ innovation[seen]
+        state[:groups] = np.maximum(state[:groups], 0)
         flows: FloatArray = prediction.flow_lps + jacobian @ (state - around)
-        if (solved := model.predict(step, state)) is None:
+        if (solved := model.predict(step, state[:width])) is None:
             break
         miss, flows = (solved.flow_lps - flows)[seen], solved.flow_lps
         is_linear = (miss**2 <= _TOLERATED_MISS**2 * noise.diagonal()).all()
@@ -123,6 +168,11 @@ def _gain(
     gain = cho_solve(factors, spread, check_finite=False).T
     kept = np.eye(len(covariance)) - gain @ jacobian
     return gain, kept @ covariance @ kept.T + gain @ noise @ gain.T
+
+
+def members(labels: IndexArray) -> csr_array:
+    """[junction, group] of 0s and 1s."""
+    return csr_array((np.ones(len(labels)), (np.arange(len(labels)), labels)))
 
 
 def group_sums(values: FloatArray, labels: IndexArray) -> FloatArray:

@@ -54,11 +54,14 @@ class Metering:
         return Linearisation(self.network, point).flow_rows(self.meters)[:, self.junctions]
 
 
-def meter_deviation(flow_lps: FloatArray, meter_noise: float) -> FloatArray:
-    """σ_Q for [step, meter] flows, of which some may be missing."""
+def meter_deviation(
+    flow_lps: FloatArray, meter_noise: float, usual_lps: FloatArray | None = None
+) -> FloatArray:
+    """σ_Q for [step, meter] flows, of which some may be missing. The usual flow is their mean."""
     size = np.abs(np.nan_to_num(flow_lps))
-    usual = size.sum(axis=0) / np.maximum(np.isfinite(flow_lps).sum(axis=0), 1)
-    floor = np.maximum(_TURNDOWN * usual, _LEAST_FLOW_LPS)
+    if usual_lps is None:
+        usual_lps = size.sum(axis=0) / np.maximum(np.isfinite(flow_lps).sum(axis=0), 1)
+    floor = np.maximum(_TURNDOWN * usual_lps, _LEAST_FLOW_LPS)
     return max(meter_noise, _LEAST_NOISE) * np.maximum(size, floor)
 
 
@@ -69,7 +72,7 @@ class MeterModel:
         self, metering: Metering, solver: FrozenModel, labels: IndexArray, deviation: FloatArray
     ) -> None:
         self.metering, self.solver, self.labels = metering, solver, labels
-        self._deviation, self._members = deviation, np.eye(labels.max() + 1)[labels]
+        self.deviation_lps, self._members = deviation, np.eye(labels.max() + 1)[labels]
         solver.accuracy = ACCURACIES.index(_ACCURACY)
         self._linearised_at: WorkingPoint | None = None
         self.sensitivities: FloatArray = np.empty(0)
@@ -97,7 +100,7 @@ class MeterModel:
 
     def prediction_at(self, step: int, point: WorkingPoint) -> Prediction:
         jacobian = self.sensitivities * self.metering.mean_lps[step] @ self._members
-        noise = np.diag(self._deviation[step] ** 2)
+        noise = np.diag(self.deviation_lps[step] ** 2)
         return Prediction(point.flow_lps[self.metering.meters], jacobian, noise)
 
     def linearise(self, point: WorkingPoint) -> None:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ....contract.errors import InputError, LimitError, some_of
+from ....contract.language import tr, translatable
 from ...jobs.job import Job
 from ...setup.layer_files import is_layer, position_table
 from ...support.arrays import IndexArray
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
     from ...setup.features import Features
 
 MAX_METERS = 100
-_ROLE = "Flow meters"
+_ROLE = translatable("Flow meters")
 # In a layer of meters, these fields name the link. With none, a meter is on the nearest link.
 _ID_FIELDS = ("link", "link_id", "pipe", "pipe_id")
 _REACH_M = 15.0
@@ -26,13 +27,12 @@ def read_meters(job: Job) -> IndexArray:
     source = job.study.grouping.meters or []
     points = _points_without_ids(source) if isinstance(source, str) else None
     ids = _by_position(job, points) if points else read_ids(source, "link")
-    meters = job.network.links_named(ids, _ROLE)
+    meters = job.network.links_named(ids, tr(_ROLE))
     if not len(meters):
-        raise InputError(f"{_ROLE}: none is given. Name the links that have one (--meters).")
+        raise InputError(tr("Flow meters: none is given. Name the links that have one (--meters)."))
     if len(meters) > MAX_METERS:
-        raise LimitError(
-            f"{_ROLE}: {len(meters):,} are given, and at most {MAX_METERS} can be used at once."
-        )
+        problem = tr("Flow meters: {count:,} are given, and at most {most} can be used at once.")
+        raise LimitError(problem.format(count=len(meters), most=MAX_METERS))
     return meters
 
 
@@ -42,7 +42,7 @@ def _points_without_ids(path: str) -> Features | None:
         return None
     from ...setup.features import find_features
 
-    found = (find_features(path, _ROLE, kind) for kind in ("points", "lines", "polygons"))
+    found = (find_features(path, tr(_ROLE), kind) for kind in ("points", "lines", "polygons"))
     points = next(filter(None, found), None)
     if points and not any(name.lower() in _ID_FIELDS for name in points.table.header):
         return points
@@ -64,19 +64,18 @@ def _by_position(job: Job, points: Features) -> list[str]:
     lines = shapely.STRtree([shapely.LineString(each) for each in courses])
     found, links = lines.query_nearest(places, _REACH_M, all_matches=False)
     names = points.texts(points.field(None, "id name"))
-    names = [name or f"feature {number}" for number, name in enumerate(names, start=1)]
+    names = [name or f"#{number}" for number, name in enumerate(names, start=1)]
     if far := [names[point] for point in np.setdiff1d(np.arange(len(places)), found)]:
-        problem = (
-            f"{points.name}: no link is within {job.units.show(_REACH_M, 'length')} of "
-            f"{some_of(far)}."
+        problem = tr("{file}: no link is within {distance} of {meters}.").format(
+            file=points.name, distance=job.units.show(_REACH_M, "length"), meters=some_of(far)
         )
         if not len(found):
-            raise InputError(
-                f"{problem} Check the coordinate systems (--crs), or add a field 'link'."
-            )
-        warnings.append(f"{problem} Those meters are left out.")
+            remedy = tr("Check the coordinate systems (--crs), or add a field 'link'.")
+            raise InputError(f"{problem} {remedy}")
+        warnings.append(f"{problem} {tr('Those meters are left out.')}")
     ids = [network.link_ids[link] for link in links]
-    pairs = some_of([f"{names[point]} on {link}" for point, link in zip(found, ids)], MAX_METERS)
-    for warning in (*warnings, f"The meters of {points.name} are placed by position: {pairs}."):
+    pairs = [tr("{meter} on {link}").format(meter=names[n], link=i) for n, i in zip(found, ids)]
+    placed = tr("The meters of {file} are placed by position: {pairs}.")
+    for warning in (*warnings, placed.format(file=points.name, pairs=some_of(pairs, MAX_METERS))):
         job.warn(warning)
     return list(dict.fromkeys(ids))

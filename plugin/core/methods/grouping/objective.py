@@ -8,8 +8,6 @@ from ...support.arrays import FloatArray, IndexArray
 from .screening import Expectation, Screen
 
 PENALTY_PER_GROUP_LPS = 10_000.0
-# The meters observe a group if one set of readings gives its demand to within this share.
-OBSERVABLE_DOUBT = 0.5
 _GUARD_WEIGHT = 20.0
 # At 1, a sum that falls only as it would with no meters gains nothing. A search needs more.
 _LOPSIDED_POWER = 2
@@ -44,13 +42,13 @@ class Objective:
 
     def _surcharges(self, expected: Expectation, lopsided_power: int) -> FloatArray:
         if (reference := self._reference) is None:
-            return np.ones(len(expected.doubt))
+            return np.ones(len(expected.blindness))
         worse = expected.node_rmse_lps / reference.node_rmse_lps - 1
         blinder = (_blindness(expected) - _blindness(reference)) / self.screen.groups
-        lopsided = np.maximum(reference.rmse_no_meters_lps / expected.rmse_no_meters_lps, 1)
+        lopsided = np.maximum(reference.scatter_lps / expected.scatter_lps, 1)
         guards = np.maximum([worse, blinder], 0).sum(axis=0)
         return (1 + _GUARD_WEIGHT * guards) * lopsided**lopsided_power
 
 
 def _blindness(expected: Expectation) -> FloatArray:
-    return np.log(np.maximum(expected.doubt / OBSERVABLE_DOUBT, 1)).sum(axis=1)
+    return np.log(np.maximum(expected.blindness, 1)).sum(axis=1)

@@ -8,6 +8,7 @@ import numpy as np
 
 from ....contract.errors import InputError
 from ....contract.files import check_writable, refuse_overwriting
+from ....contract.language import tr
 from ....contract.settings.declare import flag_of
 from ....contract.study import Study
 from ....contract.times import format_time
@@ -31,9 +32,13 @@ def check_outputs(study: Study) -> None:
             continue
         path = Path(study[name])
         if not study.campaign.readings:
-            raise InputError(f"{flag_of(name)} needs real meter readings (--readings).")
+            problem = tr("{flag} needs real meter readings (--readings).")
+            raise InputError(problem.format(flag=flag_of(name)))
         if path.suffix.lower() not in extensions:
-            raise InputError(f"{path}: {flag_of(name)} must end in {' or '.join(extensions)}.")
+            problem = tr("{path}: {flag} must end in {ends}.")
+            raise InputError(
+                problem.format(path=path, flag=flag_of(name), ends="/".join(extensions))
+            )
         refuse_overwriting([path], [*study.input_paths(), study.output.out])
         check_writable(path)
 

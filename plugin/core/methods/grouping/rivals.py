@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....contract.errors import InputError, some_of
+from ....contract.language import tr
 from ...hydraulics.sensitivity import Linearisation
 from ...jobs.job import Job
 from ...parameters.svd_groups import strongest_groups
@@ -32,7 +33,7 @@ class Grouping:
 
 
 def by_nearest_meter(case: Case, groups: int) -> Grouping:
-    return Grouping("nearest_meter", "Nearest meter", case.by_nearest_meter(groups))
+    return Grouping("nearest_meter", tr("Nearest meter"), case.by_nearest_meter(groups))
 
 
 def users_own(job: Job, case: Case) -> Grouping | None:
@@ -40,16 +41,17 @@ def users_own(job: Job, case: Case) -> Grouping | None:
     if not job.study.parameters.demand_groups:
         return None
     given = read_labels(job.study.parameters.demand_groups, "node", "group")
-    job.network.junctions_named(given, "Demand groups")
+    job.network.junctions_named(given, tr("Demand groups"))
     ids = job.network.names(case.metering.junctions)
     names = sorted({given[node] for node in ids if node in given}, key=lambda n: (len(n), n))
     if not names:
-        raise InputError("Demand groups: none of their junctions has a demand.")
+        raise InputError(tr("Demand groups: none of their junctions has a demand."))
     if left_out := [node for node in ids if node not in given]:
-        job.warn(f"Your groups leave out {some_of(left_out)}. Each has joined the nearest group.")
+        text = tr("Your groups leave out {junctions}. Each has joined the nearest group.")
+        job.warn(text.format(junctions=some_of(left_out)))
     numbers = {name: number for number, name in enumerate(names)}
     labels = np.array([numbers[given[node]] if node in given else -1 for node in ids])
-    return Grouping("own", "Your own", case.territory.filled(labels), names)
+    return Grouping("own", tr("Your own"), case.territory.filled(labels), names)
 
 
 def by_svd(case: Case, groups: int) -> Grouping | None:

@@ -7,15 +7,18 @@ whose steady gains and errors are known. So no noise is drawn, and none can be f
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from ...support.arrays import BoolArray, FloatArray, IndexArray
 from .kalman import LEAST_VARIANCE
+from .sums import GroupSums
 
-_TINY = 1e-30
+TINY = 1e-30
 _WORST_CONDITION = 1e15
+# The meters observe a group if one set of readings gives its demand to within this share.
+_OBSERVABLE_DOUBT = 0.5
 # A mode that the meters hardly see never settles. With this much information over the square of
 # the number of steps, its steady error equals its mean error over the trial.
 _UNSETTLED = 6 ** (2 / 3)
@@ -30,6 +33,7 @@ class LinearModel:
     mean_lps: FloatArray  # [point, junction]
     deviation_lps: FloatArray  # [point, meter]
     demand_noise: float
+    meter_noise: float
     steps: int
 
     @property
@@ -49,7 +53,7 @@ class LinearModel:
         factors = np.linalg.cholesky(self.reading_covariance)
         by_point = np.linalg.solve(factors, self.whitened)
         features = by_point.reshape(-1, by_point.shape[2]).T
-        return features / (np.linalg.norm(features, axis=1, keepdims=True) + _TINY)
+        return features / (np.linalg.norm(features, axis=1, keepdims=True) + TINY)
 
 
 @dataclass(frozen=True)
@@ -58,14 +62,31 @@ class Expectation:
 
     group_rmse_lps: FloatArray  # [grouping, group]
     node_rmse_lps: FloatArray  # [grouping]
-    rmse_no_meters_lps: FloatArray  # [grouping], summed over its groups
-    # [grouping, group]: how far one set of readings leaves its demand in doubt, as a share of it.
-    doubt: FloatArray
+    # [grouping]: the sum of the groups' RMSE from the junctions' own errors, with no meters.
+    # It is highest where the groups are even.
+    scatter_lps: FloatArray
+    blindness: FloatArray  # [grouping, group]; above 1, the meters do not observe the group
     ill_conditioned: BoolArray  # [grouping]; also where a group is empty
 
 
-class Screen:
+class Screen(Protocol):
     """Scores groupings from sums over their junctions."""
+
+    groups: int
+    signatures: FloatArray  # [junction, feature]: alike where the meters see junctions alike
+
+    def anchor(self, labels: IndexArray) -> None:
+        """Most of the groupings to come are near this one."""
+
+    def expect(self, groupings: IndexArray) -> Expectation: ...
+
+
+def has_empty_group(groupings: IndexArray, groups: int) -> BoolArray:
+    return np.array([np.bincount(labels, minlength=groups).min() == 0 for labels in groupings])
+
+
+class PapersScreen:
+    """For demands that only scatter about the model's."""
 
     def __init__(self, model: LinearModel, groups: int) -> None:
         self.groups, self._unsettled = groups, _UNSETTLED / model.steps**2
@@ -75,13 +96,11 @@ class Screen:
         self._precision = np.linalg.inv(self._covariance)
         mean, whitened = model.mean_lps[:, None, :], model.whitened
         terms = [whitened * mean, whitened * mean**2, whitened * mean**3, mean, mean**2]
-        self._terms = np.concatenate(terms, axis=1).reshape(-1, count).T.copy()
-        self._anchor: IndexArray = np.zeros(count, dtype=np.intp)
-        self._anchor_sums: FloatArray = np.eye(groups, 1) * self._terms.sum(axis=0)
+        self._sums = GroupSums(np.concatenate(terms, axis=1).reshape(-1, count).T.copy(), groups)
+        self.signatures = model.signatures
 
     def anchor(self, labels: IndexArray) -> None:
-        """Groupings near this one are summed by their differences from it."""
-        self._anchor, self._anchor_sums = labels.copy(), self._sums(labels[None])[0]
+        self._sums.anchor(labels)
 
     def expect(self, groupings: IndexArray) -> Expectation:
         """`groupings` is [grouping, junction]. The arrays here are [grouping, point, group]."""
@@ -89,30 +108,20 @@ class Screen:
         sums = sums.reshape(len(groupings), self.groups, self._points, -1).swapaxes(1, 2)
         jacobian, by_group, by_node = (sums[..., i * meters : (i + 1) * meters] for i in range(3))
         mean, squares = sums[..., -2], np.maximum(sums[..., -1], 0)
-        step_variance = 2 * self._noise * squares.sum(1) / ((mean**2).sum(1) + _TINY)
+        step_variance = 2 * self._noise * squares.sum(1) / ((mean**2).sum(1) + TINY)
         gain, variance, condition = self._steady_filter(jacobian, np.sqrt(step_variance))
         # Each error is the estimate's variance, less twice its covariance with the truth, plus
         # the truth's own variance.
         own = self._noise * squares
         group = mean**2 * variance - 2 * self._noise * mean * np.vecdot(gain, by_group) + own
         node = squares * variance - 2 * self._noise * np.vecdot(gain, by_node) + own
-        is_empty = [np.bincount(labels, minlength=self.groups).min() == 0 for labels in groupings]
         return Expectation(
             np.sqrt(np.maximum(group.mean(1), 0)),
-            np.sqrt(np.maximum(node.mean(1).sum(1), 0) / len(self._terms)),
+            np.sqrt(np.maximum(node.mean(1).sum(1), 0) / groupings.shape[1]),
             np.sqrt(own.mean(1)).sum(1),
-            self._doubt(jacobian),
-            (condition > _WORST_CONDITION) | is_empty,
+            self._doubt(jacobian) / _OBSERVABLE_DOUBT,
+            (condition > _WORST_CONDITION) | has_empty_group(groupings, self.groups),
         )
-
-    def _sums(self, groupings: IndexArray) -> FloatArray:
-        """[grouping, group, term]."""
-        which, moved = np.nonzero(groupings != self._anchor)
-        rows = np.concatenate([groupings[which, moved], self._anchor[moved]])
-        places = rows + np.tile(which, 2) * self.groups, np.tile(moved, 2)
-        shape = len(groupings) * self.groups, len(self._terms)
-        changes = csr_array((np.repeat([1.0, -1.0], len(moved)), places), shape) @ self._terms
-        return changes.reshape(len(groupings), self.groups, -1) + self._anchor_sums
 
     def _steady_filter(
         self, jacobian: FloatArray, step_deviation: FloatArray
@@ -143,6 +152,7 @@ class Screen:
         return information + recalled, noise + recalled
 
     def _doubt(self, jacobian: FloatArray) -> FloatArray:
+        """How far one set of readings leaves each group's demand in doubt, as a share of it."""
         information = (jacobian @ self._precision @ jacobian.mT).mean(axis=1)
         ridge = 1e-4 + 1e-12 * information.max(axis=(1, 2), keepdims=True)
         covariance = np.linalg.inv(information + ridge * np.eye(self.groups))

@@ -10,6 +10,7 @@ from math import comb, factorial
 import numpy as np
 
 from ....contract.errors import LimitError
+from ....contract.language import tr
 from ...support.arrays import FloatArray, IndexArray
 from .genetic import ElitistGA, GroupingProblem, InOnePiece, Patience, Recipe, papers_recipe
 from .moves import border_recipe
@@ -45,21 +46,16 @@ class Search:
         return self._evolve(first, papers_recipe(), patience, seed)
 
     def by_borders(
-        self,
-        seeds: list[IndexArray],
-        signatures: FloatArray,
-        population: int,
-        patience: int,
-        seed: int,
+        self, seeds: list[IndexArray], population: int, patience: int, seed: int
     ) -> tuple[IndexArray, list[tuple[int, float]]]:
-        """Starts from areas, and from clusters of the [junction, feature] `signatures`."""
+        """Starts from areas, and from clusters of junctions that the meters see alike."""
         rng, demand, first = np.random.default_rng(seed), self.territory.demand_lps, list(seeds)
         while len(first) < population:
             centres = rng.choice(len(demand), self.groups, replace=False)
             if len(first) % 2:
                 first.append(self.territory.around(centres))
             else:
-                first.append(_clustered(signatures, demand, centres))
+                first.append(_clustered(self.objective.screen.signatures, demand, centres))
         return self._evolve(np.array(first), border_recipe(self.territory), patience, seed)
 
     def enumerated(self) -> IndexArray:
@@ -99,10 +95,13 @@ def count_groupings(junctions: int, groups: int) -> int:
     terms = ((-1) ** i * comb(groups, i) * (groups - i) ** junctions for i in range(groups + 1))
     total = sum(terms) // factorial(groups)
     if total > MAX_ENUMERATED:
+        problem = tr(
+            "{junctions:,} junctions can form {groups} groups in about 10^{power} ways, and "
+            "enumeration stops at {most:,}. Use the search 'border'."
+        )
+        power = int(total.bit_length() * 0.30103)
         raise LimitError(
-            f"{junctions:,} junctions can form {groups} groups in about "
-            f"10^{int(total.bit_length() * 0.30103)} ways, and enumeration stops at "
-            f"{MAX_ENUMERATED:,}. Use the search 'border'."
+            problem.format(junctions=junctions, groups=groups, power=power, most=MAX_ENUMERATED)
         )
     return total
 

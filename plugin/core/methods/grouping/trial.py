@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ....contract.errors import SolveError
-from ...hydraulics.frozen import FrozenModel
+from ....contract.language import tr
+from ...hydraulics.conditions import Conditions
+from ...hydraulics.frozen import GOOD_FOR_CHOOSING, FrozenModel
 from ...support.arrays import FloatArray, IndexArray
 from ...support.parallel import Runner
 from .kalman import Process, group_sums, run_filter, step_variance
@@ -41,6 +45,33 @@ class Score:
     node_rmse_lps: float
     node_rmse_no_meters_lps: float
 
+    @classmethod
+    def of(
+        cls, metering: Metering, labels: IndexArray, true_lps: FloatArray, multiplier: FloatArray
+    ) -> Score:
+        """From the [step, junction] truth, and the [step, group] estimates."""
+        mean = group_sums(metering.mean_lps, labels)
+        return cls(
+            labels,
+            mean,
+            group_sums(true_lps, labels),
+            mean * multiplier,
+            float(_rms(metering.mean_lps * multiplier[:, labels] - true_lps)),
+            float(_rms(metering.mean_lps - true_lps)),
+        )
+
+    @classmethod
+    def joined(cls, scores: Sequence[Score]) -> Score:
+        """Trials of one length, end to end."""
+        return cls(
+            scores[0].labels,
+            np.concatenate([each.mean_lps for each in scores]),
+            np.concatenate([each.true_lps for each in scores]),
+            np.concatenate([each.estimate_lps for each in scores]),
+            float(_rms([each.node_rmse_lps for each in scores])),
+            float(_rms([each.node_rmse_no_meters_lps for each in scores])),
+        )
+
     @property
     def group_rmse_lps(self) -> FloatArray:
         """Equation 7."""
@@ -56,6 +87,10 @@ class Score:
         """The error of taking the model's own demands for the truth."""
         return _rms(self.mean_lps - self.true_lps, axis=0)
 
+    @property
+    def rmse_no_meters_lps(self) -> float:
+        return float(self.group_rmse_no_meters_lps.sum())
+
 
 def make_trial(
     metering: Metering, demand_noise: float, meter_noise: float, seed: int, runner: Runner
@@ -64,20 +99,35 @@ def make_trial(
     true, training = (mean * rng.normal(1, demand_noise, mean.shape) for _ in range(2))
     starts = range(0, len(mean), _STEPS_PER_TASK)
     tasks = [(metering, start, true[start : start + _STEPS_PER_TASK]) for start in starts]
-    flows = np.concatenate(list(runner.map(_metered_flows, tasks, "Simulating meter readings")))
-    if np.isnan(flows).all():
-        raise SolveError(f"{metering.network.name} converges at no step of the trial.")
+    doing = tr("Simulating meter readings")
+    flows = np.concatenate(list(runner.map(_flows_from, tasks, doing)))
+    require_readings(metering, np.isfinite(flows).any())
     readings = rng.normal(flows, meter_deviation(flows, meter_noise) * (meter_noise > 0))
     return Trial(metering, true, training, readings, meter_deviation(readings, meter_noise))
 
 
-def _metered_flows(metering: Metering, first_step: int, demand_lps: FloatArray) -> FloatArray:
-    flows = np.full((len(demand_lps), len(metering.meters)), np.nan)
+def require_readings(metering: Metering, has_any: bool | np.bool_) -> None:
+    if not has_any:
+        problem = tr("{model} converges at no step of the trial.")
+        raise SolveError(problem.format(model=metering.network.name))
+
+
+def _flows_from(metering: Metering, first_step: int, demand_lps: FloatArray) -> FloatArray:
+    loads = [metering.loaded(step, each) for step, each in enumerate(demand_lps, first_step)]
+    return metered_flows(metering, loads)
+
+
+def metered_flows(
+    metering: Metering, loads: list[Conditions], roughness: FloatArray | None = None
+) -> FloatArray:
+    """[load, meter] by EPANET; NaN where it does not converge."""
+    flows = np.full((len(loads), len(metering.meters)), np.nan)
     with FrozenModel(metering.network) as solver:
-        for row, demands in enumerate(demand_lps):
+        if roughness is not None:  # beside a wrong pipe, the last digits do not matter
+            solver.accuracy = GOOD_FOR_CHOOSING
+        for row, load in enumerate(loads):
             with suppress(SolveError):
-                point = solver.solve(metering.loaded(first_step + row, demands))
-                flows[row] = point.flow_lps[metering.meters]
+                flows[row] = solver.solve(load, roughness).flow_lps[metering.meters]
     return flows
 
 
@@ -86,19 +136,12 @@ def score(trial: Trial, labels: IndexArray) -> Score:
     metering, steps = trial.metering, len(trial.true_lps)
     mean = group_sums(metering.mean_lps, labels)
     variance = step_variance(group_sums(trial.training_lps, labels), mean)
-    process = Process(variance, np.tile(variance, (steps, 1)), np.ones(steps))
+    process = Process.independent(variance, np.tile(variance, (steps, 1)), np.ones(steps))
     with FrozenModel(metering.network) as solver:
         model = MeterModel(metering, solver, labels, trial.deviation_lps)
         multiplier = run_filter(trial.readings_lps, process, model).multiplier
-    return Score(
-        labels,
-        mean,
-        group_sums(trial.true_lps, labels),
-        mean * multiplier,
-        float(_rms(metering.mean_lps * multiplier[:, labels] - trial.true_lps)),
-        float(_rms(metering.mean_lps - trial.true_lps)),
-    )
+    return Score.of(metering, labels, trial.true_lps, multiplier)
 
 
-def _rms(errors: FloatArray, axis: int | None = None) -> FloatArray:
-    return np.sqrt(np.mean(errors**2, axis=axis))
+def _rms(errors: ArrayLike, axis: int | None = None) -> FloatArray:
+    return np.sqrt(np.mean(np.square(errors), axis=axis))

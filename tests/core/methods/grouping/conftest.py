@@ -102,6 +102,7 @@ def group():
 
     def run(model, meters=("A", "B", "C"), **settings):
         short = {"trial_hours": 12, "trial_step": 15, "grouping_population": 30}
+        short |= {"trial_networks": 6}
         return loggerplan.group(model, meters=meters, **short | settings)
 
     return run
@@ -110,8 +111,9 @@ def group():
 @pytest.fixture
 def case_of():
     def build(model, meters, **settings):
-        job = Session().job(loggerplan.Study("group", str(model), meters=meters, **settings))
-        return build_case(job.network, read_meters(job), job.setup.scope, job.study)
+        settings = {"errors": "paper", "meters": meters} | settings
+        job = Session().job(loggerplan.Study("group", str(model), **settings))
+        return build_case(job.network, read_meters(job), job.setup.scope, job.study, job.monitor)
 
     return build
 

@@ -20,7 +20,7 @@ def test_the_command_line_finds_the_branches_of_a_tree(tree, tmp_path, capsys):
     (meters := tmp_path / "meters.csv").write_text("link\nA\nB\nC\n")
     out = tmp_path / "groups.gpkg"
     flags = ["--meters", meters, "--meter-noise", 0, "--out", out, "--crs", "EPSG:25831", "--json"]
-    assert main(["group", str(tree), "--trial-hours", "6", *map(str, flags)]) == 0
+    assert main(["group", str(tree), "--errors=paper", "--trial-hours=6", *map(str, flags)]) == 0
     printed = json.loads(capsys.readouterr().out)
     assert printed["groups"] == BRANCHES
     assert printed["rmse_lps"] == printed["baseline_rmse_lps"] < 1e-4
@@ -52,10 +52,10 @@ def test_without_a_search_the_users_groups_are_kept_and_completed(group, tree):
 
 
 def test_each_groups_chart_shows_the_series_behind_its_rmse(group, tree):
-    result = group(tree)
+    result = group(tree, trial_networks=1)
     charts = {chart.category: chart for chart in result.charts}
     for each in result.by_group:
-        estimated, true = (np.array(series.y) for series in charts[each["name"]].series)
+        estimated, true, _ = (np.array(series.y) for series in charts[each["name"]].series)
         assert np.sqrt(((estimated - true) ** 2).mean()) == pytest.approx(each["rmse_lps"], 1e-3)
     assert result.rmse_lps == pytest.approx(sum(each["rmse_lps"] for each in result.by_group))
 
@@ -108,11 +108,11 @@ def test_a_pattern_that_falls_to_zero_does_no_harm(group, tree, write_model):
     model = write_model(tree.read_text().replace("night 1.3 1.0 0.6", "night 0 1.0 0"))
     result = group(model, meter_noise=0)
     assert result.groups == BRANCHES
-    assert result.rmse_lps < 1e-4
+    assert result.rmse_lps < 0.01 * result.no_meters_rmse_lps
 
 
 def test_a_trial_with_no_noise_at_all_has_no_error(group, grid):
-    result = group(grid, ["In", "23", "67"], meter_noise=0, demand_scatter=0)
+    result = group(grid, ["In", "23", "67"], errors="paper", meter_noise=0, demand_scatter=0)
     assert result.rmse_lps < 1e-4
     assert set(result.groups.values()) == {1, 2, 3}
 
@@ -128,13 +128,14 @@ def test_stopping_returns_the_best_so_far(grid):
 
 
 def test_other_processes_give_the_same_result(group, grid):
-    settings = {"meters": ["In", "23", "67"], "trial_step": 5, "grouping_patience": 50}
+    settings = {"meters": ["In", "23", "67"], "grouping_patience": 50}
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
         assert group(grid, **settings, executor=pool).to_dict() == group(grid, **settings).to_dict()
 
 
 def test_the_example_town_gains_on_its_baseline(group, town):
-    result = group(town, town.with_name("meters.csv"), trial_hours=24, grouping_patience=100)
+    meters = town.with_name("meters.csv")
+    result = group(town, meters, errors="paper", trial_hours=24, grouping_patience=100)
     assert set(result.groups.values()) == set(range(1, 15))
     assert result.rmse_lps < 0.85 * result.baseline_rmse_lps
     assert result.node_rmse_lps <= result.baseline_node_rmse_lps

@@ -40,7 +40,7 @@ def test_a_branchs_demand_is_its_meters_reading_and_as_sure(estimate):
 def test_missing_readings_are_skipped_and_widen_the_doubt(estimate, tmp_path):
     readings = tree_readings()
     readings.loc[4:7, "A"] = readings.loc[6] = np.nan
-    result = estimate(readings, estimates_out=tmp_path / "demands.csv")
+    result = estimate(readings, errors="paper", estimates_out=tmp_path / "demands.csv")
     assert series(result)[:, 0] == pytest.approx(TRUE_LPS[:, 0], rel=0.04)
     doubt = (series(result, "sd_lps") / series(result, "model_lps"))[:, 0]
     assert (np.diff(doubt[3:8]) > 0).all()
@@ -52,6 +52,15 @@ def test_missing_readings_are_skipped_and_widen_the_doubt(estimate, tmp_path):
     assert (table["high95_lps"] - table["demand_lps"]).tolist() == pytest.approx(
         (1.96 * table["sd_lps"]).tolist(), abs=1e-5
     )
+
+
+def test_through_a_gap_the_estimate_keeps_what_lasts_of_the_models_error(estimate):
+    readings = tree_readings()
+    readings.loc[7:, "A"] = np.nan
+    result = estimate(readings)
+    multiplier = (series(result) / series(result, "model_lps"))[:, 0]
+    assert 1.2 < multiplier[-1] < multiplier[7] < 1.3
+    assert (np.abs(series(result) - TRUE_LPS) < 1.96 * series(result, "sd_lps")).all()
 
 
 def test_a_reading_of_zero_is_no_gap(estimate):
@@ -128,16 +137,18 @@ def test_awkward_names_stay_text_and_leave_a_model_that_epanet_reads(
 
 def test_no_output_replaces_an_input(estimate, tree, tmp_path):
     for output in ({"estimated_model": tree}, {"estimates_out": tmp_path / "flows.csv"}):
-        with pytest.raises(InputError, match="has another use in this study"):
+        with pytest.raises(InputError, match="one of this study's inputs"):
             estimate(tree_readings(), **output)
 
 
-def test_the_example_readings_give_each_dmas_true_use(group, town):
+@pytest.mark.parametrize(("errors", "within"), [("paper", 0.005), ("field", 0.02)])
+def test_the_example_readings_give_each_dmas_true_use(group, town, errors, within):
     dmas = {name: node.tag for name, node in wntr.network.WaterNetworkModel(town).junctions()}
     files = {"meters": town.with_name("meters.csv"), "readings": town.with_name("flows.csv")}
-    result = group(town, **files, demand_groups=dmas, grouping_search="none", trial_step=60)
+    kept = {"demand_groups": dmas, "grouping_search": "none"}
+    result = group(town, **files, **kept, errors=errors, trial_step=60)
     true = series(result, "model_lps") * [ACTUAL_USE[each["name"]] for each in result.by_group]
-    assert series(result).sum(axis=0) == pytest.approx(true.sum(axis=0), rel=0.005)
+    assert series(result).sum(axis=0) == pytest.approx(true.sum(axis=0), rel=within)
     assert (np.abs(series(result) - true) < 1.96 * series(result, "sd_lps")).mean() > 0.95
 
 
@@ -148,8 +159,9 @@ def test_the_example_readings_give_each_dmas_true_use(group, town):
         ("ky4", ["P-977", "P-536", "P-538", "P-540", "P-539", "P-541"], "~@Pump-1"),  # full tanks
     ],
 )
+@pytest.mark.parametrize("errors", ["paper", "field"])
 def test_the_estimate_follows_tanks_and_pumps_that_leave_the_models_schedule(
-    estimate, wntr_networks, epanet, name, meters, switched
+    estimate, wntr_networks, epanet, name, meters, switched, errors
 ):
     actual = wntr.network.WaterNetworkModel(model := wntr_networks / f"{name}.inp")
     actual.options.time.duration, actual.options.quality.parameter = 86_400, "NONE"
@@ -158,8 +170,11 @@ def test_the_estimate_follows_tanks_and_pumps_that_leave_the_models_schedule(
     levels = pressures[actual.tank_name_list].round(2).add_suffix(" level (m)")
     readings = flows[meters].add_suffix(" flow (L/s)").join(levels)
     readings.index = pandas.Index(readings.index // 3600, name="time")
-    result = estimate(readings, model, meters=meters, groups=2, demand_groups=None, trial_hours=24)
+    two = {"groups": 2, "demand_groups": None, "errors": errors}
+    result = estimate(readings, model, meters=meters, trial_hours=24, **two)
     true = demands.T.groupby(result.groups).sum().T.to_numpy()
-    assert series(result).sum(axis=0) == pytest.approx(true.sum(axis=0), rel=0.02)
+    assert series(result).sum() == pytest.approx(true.sum(), rel=0.01)
+    if errors == "paper":  # else the pipes may be wrong, and with them the flows between groups
+        assert series(result).sum(axis=0) == pytest.approx(true.sum(axis=0), rel=0.02)
     assert (np.abs(series(result) - true) < 1.96 * series(result, "sd_lps")).mean() >= 0.9
     assert f"show {switched} on or open when the model says off" in result.warnings[-1]

@@ -53,7 +53,7 @@ def test_the_filter_follows_the_papers_equations(missing_share):
     variance, noise = np.array([0.02, 0.01, 0.005]), np.diag([0.1, 0.2, 0.3, 0.4])
     readings = rng.normal(mean * rng.normal(1, 0.1, mean.shape) @ flows.T, 0.4)
     readings[rng.random(readings.shape) < missing_share] = np.nan
-    process = Process(variance, np.tile(variance, (STEPS, 1)), np.ones(STEPS))
+    process = Process.independent(variance, np.tile(variance, (STEPS, 1)), np.ones(STEPS))
     track = run_filter(readings, process, Linear(flows, mean, noise))
     demands, deviations = zip(*papers_filter(readings, flows, mean, variance, noise))
     assert track.multiplier * mean == pytest.approx(np.array(demands))
@@ -62,7 +62,7 @@ def test_the_filter_follows_the_papers_equations(missing_share):
 
 
 def test_an_update_is_made_again_where_the_flow_is_far_from_linear():
-    process = Process(np.ones(1), np.ones((1, 1)), np.ones(1))
+    process = Process.independent(np.ones(1), np.ones((1, 1)), np.ones(1))
     track = run_filter(np.cbrt([[1.5 - 0.9]]), process, Root())
     # Equation 3 alone gives 1.245.
     assert track.multiplier[0, 0] == pytest.approx(1.5, abs=0.01)

@@ -7,7 +7,7 @@ import wntr
 
 from loggerplan.plugin.contract.errors import LimitError
 from loggerplan.plugin.core.methods.grouping.objective import Objective
-from loggerplan.plugin.core.methods.grouping.screening import Screen
+from loggerplan.plugin.core.methods.grouping.screening import PapersScreen
 from loggerplan.plugin.core.methods.grouping.search import Search, count_groupings
 from loggerplan.plugin.core.methods.grouping.trial import make_trial, score
 from loggerplan.plugin.core.support.parallel import Runner
@@ -23,14 +23,16 @@ def every_grouping(junctions, groups):
 
 def search_of(case, groups=3, guarded=True, connected=False):
     reference = case.by_nearest_meter(groups) if guarded else None
-    return Search(Objective(Screen(case.linear, groups), reference), case.territory, connected)
+    return Search(
+        Objective(PapersScreen(case.linear, groups), reference), case.territory, connected
+    )
 
 
 @pytest.mark.parametrize("seed", range(2))
 def test_from_a_wrong_start_both_searches_find_the_branches_of_a_tree(case_of, tree, seed):
     case = case_of(tree, ["A", "B", "C"])
     search, branches = search_of(case, guarded=False), [0, 0, 0, 1, 1, 1, 2, 2, 2]
-    ours, history = search.by_borders([SCATTERED] * 20, case.linear.signatures, 20, 300, seed)
+    ours, history = search.by_borders([SCATTERED] * 20, 20, 300, seed)
     assert ours.tolist() == branches
     assert history[0][1] > 2 * history[-1][1]
     assert search.papers([SCATTERED], 30, 300, seed)[0].tolist() == branches
@@ -46,7 +48,7 @@ def test_the_searches_find_the_best_of_all_groupings(case_of, grid, guarded):
     assert search.enumerated().tolist() == best
     assert search.papers([baseline], 100, 300, 0)[0].tolist() == best
     for seed in range(3):
-        found = search.by_borders([baseline], case.linear.signatures, 30, 300, seed)[0]
+        found = search.by_borders([baseline], 30, 300, seed)[0]
         assert found.tolist() == best
 
 
@@ -57,7 +59,7 @@ def test_what_the_search_finds_is_as_good_as_the_nonlinear_filters_best(case_of,
     case = case_of(write_model(text), ["In", "23"], trial_hours=12)
     trial, every = make_trial(case.metering, 0.1, 0.0306, 0, Runner()), every_grouping(5, 2)
     least = min(score(trial, labels).rmse_lps for labels in every)
-    found = search_of(case, 2, guarded=False).by_borders([], case.linear.signatures, 6, 100, 0)[0]
+    found = search_of(case, 2, guarded=False).by_borders([], 6, 100, 0)[0]
     # Two groupings are within the noise of each other. The third is 10% behind.
     assert score(trial, found).rmse_lps < 1.02 * least
 
@@ -93,6 +95,7 @@ def test_groups_can_be_kept_in_one_piece(group, grid, how):
         return all(networkx.is_connected(pipes.subgraph(nodes)) for nodes in members)
 
     settings = {"meters": ["In", "26", "48"], "grouping_search": how, "grouping_patience": 100}
+    settings["errors"] = "paper"
     assert not in_one_piece(group(grid, **settings))
     assert in_one_piece(group(grid, **settings, connected=True))
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import wntr
 
-from loggerplan.plugin.core.methods.grouping.screening import Screen
+from loggerplan.plugin.core.methods.grouping.screening import PapersScreen
 from loggerplan.plugin.core.methods.grouping.trial import make_trial, score
 from loggerplan.plugin.core.support.parallel import Runner
 
@@ -61,8 +61,8 @@ def test_the_filter_beats_no_meters_through_pump_stops_and_reversals(case_of, wn
 def test_screening_predicts_the_nonlinear_filters_errors(case_of, grid, labels):
     case, labels = case_of(grid, ["In", "23", "67"]), np.array(labels)
     found = score(make_trial(case.metering, 0.1, 0.0306, 0, Runner()), labels)
-    expected = Screen(case.linear, 3).expect(labels[None])
+    expected = PapersScreen(case.linear, 3).expect(labels[None])
     assert expected.group_rmse_lps[0] == pytest.approx(found.group_rmse_lps, rel=0.15)
     assert expected.node_rmse_lps[0] == pytest.approx(found.node_rmse_lps, rel=0.1)
     no_meters = found.group_rmse_no_meters_lps.sum()
-    assert expected.rmse_no_meters_lps[0] == pytest.approx(no_meters, rel=0.1)
+    assert expected.scatter_lps[0] == pytest.approx(no_meters, rel=0.1)

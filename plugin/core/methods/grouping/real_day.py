@@ -15,7 +15,7 @@ from ...network.epanet import Node, State
 from ...network.model import LinkKind, NodeKind
 from ...support.arrays import FloatArray, IndexArray
 from .kalman import Prediction, group_sums
-from .metering import Metering, MeterModel, meter_deviation
+from .metering import Metering, MeterModel
 from .readings import MeterReadings
 
 _LEVEL_DOUBT = 0.25  # of a tank's range, where nobody read its level
@@ -23,7 +23,7 @@ _LEVEL_NOISE_M = 0.02
 _SURPRISE = 16.0  # in squared standard deviations: more is not taken for chance
 
 
-class FieldModel(MeterModel):
+class RealDay(MeterModel):
     """Adds to R what one multiplier per group cannot explain, and finds which pumps ran."""
 
     def __init__(
@@ -32,11 +32,11 @@ class FieldModel(MeterModel):
         solver: FrozenModel,
         labels: IndexArray,
         readings: MeterReadings,
-        noise: tuple[float, float, float],
+        noise: tuple[FloatArray, float, float | FloatArray],
     ) -> None:
-        """`noise` is that of a meter, a junction's demand and a group's lasting departure."""
-        meter_noise, self._scatter, self._drift = noise
-        super().__init__(metering, solver, labels, meter_deviation(readings.flow_lps, meter_noise))
+        """`noise` is that of each reading, a junction's demand and each part of the state."""
+        deviation_lps, self._scatter, self._drift = noise
+        super().__init__(metering, solver, labels, deviation_lps)
         network, self._flow_lps = metering.network, readings.flow_lps
         self._tanks = np.flatnonzero(network.node_kind == NodeKind.TANK).tolist()
         self._read_tanks = set(readings.level_m)
@@ -57,7 +57,7 @@ class FieldModel(MeterModel):
             conditions = _switched(conditions, links)
             prediction = super().predict_under(step, conditions)
             self.switched[step, links] = True
-        self._misfit_variance = _misfit_variance(self._flow_lps[step], prediction)
+        self._misfit_variance = misfit_variance(self._flow_lps[step], prediction)
         return self.prediction_at(step, self._point)
 
     def linearise(self, point: WorkingPoint) -> None:
@@ -144,7 +144,7 @@ def _switched(conditions: Conditions, links: list[int]) -> Conditions:
     return replace(conditions, state=state, setting=setting, held_shut=held_shut)
 
 
-def _misfit_variance(reading: FloatArray, prediction: Prediction) -> FloatArray:
+def misfit_variance(reading: FloatArray, prediction: Prediction) -> FloatArray:
     """[meter]: what to add to R so that a reading which no demands explain hardly counts.
 
     Each is judged against the others, the worst first, with every demand free to double.
