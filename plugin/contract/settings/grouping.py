@@ -73,7 +73,8 @@ class GroupingSettings:
         None,
         Kind.INTEGER,
         "Minutes between simulated readings",
-        "How often the meters are read in the trial. Default: 60, and 5 with the papers' errors.",
+        "How often the meters are read in the trial. Default: 60, up to 240 on a large network, "
+        "and 5 with the papers' errors.",
         commands=_GROUP,
         minimum=1,
         maximum=60,

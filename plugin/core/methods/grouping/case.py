@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from math import ceil
 
 import numpy as np
 
@@ -28,7 +29,8 @@ _METER_DETOUR_M = 1e5  # a meter is a natural border, so an area grows past one 
 _BYTES_PER_JUNCTION_STEP = 100
 _PAPERS_SCATTER = 0.1
 _PAPERS_METER_NOISE = 0.0306  # of a meter that stays within 10%
-_TRIAL_HOURS_AND_STEP = {"field": (24, 60), "paper": (48, 5)}
+_HOURLY_UP_TO_JUNCTIONS = 3500
+_LONGEST_STEP_HOURS = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +53,7 @@ class Case:
 def build_case(
     network: Network, meters: IndexArray, scope: BoolArray, study: Study, monitor: Monitor
 ) -> Case:
-    settings, (hours, step) = study.grouping, _TRIAL_HOURS_AND_STEP[study.accuracy.errors]
+    settings, (hours, step) = study.grouping, _usual_trial(network, study)
     times_s = range(0, 3600 * (settings.trial_hours or hours), 60 * (settings.trial_step or step))
     if len(times_s) < 2:
         raise InputError(tr("The trial has one reading only. Simulate more hours (--trial-hours)."))
@@ -74,6 +76,15 @@ def build_case(
     noise = _PAPERS_METER_NOISE if settings.meter_noise is None else settings.meter_noise
     linear, points = _linearised(metering, scatter, noise, monitor.stretch(0.6, 1))
     return Case(metering, linear, territory, np.maximum(nearest, 0), points)
+
+
+def _usual_trial(network: Network, study: Study) -> tuple[int, int]:
+    """Its hours, and its step in minutes. Of wrong networks, more tell more than finer steps."""
+    if study.accuracy.errors == "paper":
+        return 48, 5
+    if study.grouping.trial_hours:
+        return study.grouping.trial_hours, 60
+    return 24, 60 * min(ceil(network.junction_count / _HOURLY_UP_TO_JUNCTIONS), _LONGEST_STEP_HOURS)
 
 
 def conditions_at(

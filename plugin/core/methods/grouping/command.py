@@ -11,6 +11,7 @@ from ....contract.result import Result
 from ...jobs.job import Job
 from ...support.arrays import IndexArray
 from ...support.monitor import Monitor
+from .blocks import Blocks
 from .case import Case, build_case
 from .diagnosis import group_warnings, meter_warnings
 from .estimate import Estimate, estimate_demands
@@ -24,7 +25,7 @@ from .outputs import check_outputs, write_estimated_model, write_estimates
 from .readings import read_readings
 from .report import group_map, report
 from .rivals import Grouping, by_nearest_meter, by_svd, users_own
-from .screening import PapersScreen
+from .screening import PapersScreen, Screen
 from .search import Search, Watcher
 from .trial import Score, make_trial, score
 
@@ -54,14 +55,20 @@ def run(job: Job) -> Result:
     job.monitor.progress(0.1, tr("Searching for groups"))
     is_field = study.accuracy.errors == "field"
     errors = FieldErrors.of(job, case, own.labels if own else None) if is_field else None
-    screen = FieldScreen(case, errors, groups) if errors else PapersScreen(case.linear, groups)
-    objective = Objective(screen, None if study.grouping.tiny_groups else baseline.labels)
-    search = Search(objective, case.territory, study.grouping.connected, _watcher(job, case))
-    found, history = _search(job, search, [r.labels for r in rivals if r.count == groups])
+    screen: Screen
+    if errors:
+        blocks = Blocks.within(case.territory, [errors.zones, *(each.labels for each in rivals)])
+        screen = FieldScreen(case, errors, groups, blocks)
+    else:
+        blocks, screen = Blocks.single(case.territory), PapersScreen(case.linear, groups)
+    reference = None if study.grouping.tiny_groups else blocks.coarse(baseline.labels)
+    objective, watcher = Objective(screen, reference), _watcher(job, case, blocks)
+    search = Search(objective, blocks.territory, study.grouping.connected, watcher)
+    found, history = _search(job, search, blocks, [r for r in rivals if r.count == groups])
     scores = _scores(job, case, errors, [*filter(None, [found]), *rivals])
-    chosen = _best_of(scores, baseline, search) if found else baseline
+    chosen = _best_of(scores, baseline, search, blocks) if found else baseline
 
-    observable = screen.expect(chosen.labels[None]).blindness[0] <= 1
+    observable = screen.expect(blocks.coarse(chosen.labels)[None]).blindness[0] <= 1
     warnings = meter_warnings(case.linear, [network.link_ids[link] for link in meters])
     warnings += group_warnings(observable, chosen.names)
     estimate = None
@@ -99,7 +106,7 @@ def _group_count(job: Job, case: Case, own: Grouping | None) -> int:
     return asked or (own.count if own else min(meters, junctions))
 
 
-def _watcher(job: Job, case: Case) -> Watcher:
+def _watcher(job: Job, case: Case, blocks: Blocks) -> Watcher:
     monitor: Monitor = job.monitor.stretch(0.1, 0.35)
     last_shown = time.monotonic()
 
@@ -107,7 +114,7 @@ def _watcher(job: Job, case: Case) -> Watcher:
         nonlocal last_shown
         monitor.progress(share, tr("Searching for groups"))
         if time.monotonic() - last_shown > _SECONDS_BETWEEN_PARTIALS:
-            junctions, so_far = case.metering.junctions, Grouping("search", "", best)
+            junctions, so_far = case.metering.junctions, Grouping("search", "", blocks.fine(best))
             monitor.partial(lambda: job.result(maps=[group_map(job, junctions, so_far)]))
             last_shown = time.monotonic()
         return monitor.stopping
@@ -116,9 +123,9 @@ def _watcher(job: Job, case: Case) -> Watcher:
 
 
 def _search(
-    job: Job, search: Search, seeds: list[IndexArray]
+    job: Job, search: Search, blocks: Blocks, rivals: list[Grouping]
 ) -> tuple[Grouping | None, list[tuple[int, float]]]:
-    settings = job.study.grouping
+    settings, seeds = job.study.grouping, [blocks.coarse(rival.labels) for rival in rivals]
     if settings.grouping_search == "none" or search.groups in (1, len(seeds[0])):
         return None, []
     tuning = settings.grouping_population, settings.grouping_patience, job.study.general.seed
@@ -129,7 +136,7 @@ def _search(
         labels, history = search.papers(seeds[:1], *tuning)
     else:
         labels, history = search.by_borders(seeds, *tuning)
-    return Grouping("search", tr("The search's"), labels), history
+    return Grouping("search", tr("The search's"), blocks.fine(labels)), history
 
 
 def _scores(
@@ -150,15 +157,18 @@ def _scores(
     return dict(zip(groupings, scores))
 
 
-def _best_of(scores: dict[Grouping, Score], baseline: Grouping, search: Search) -> Grouping:
+def _best_of(
+    scores: dict[Grouping, Score], baseline: Grouping, search: Search, blocks: Blocks
+) -> Grouping:
     """The trial has the last word, under the search's rules. Ties go to the baseline."""
     allowed = [each for each in scores if each.count == search.groups]
+    labels = {each: blocks.coarse(each.labels) for each in allowed}
     if search.connected:
-        pieces = {each: search.territory.pieces(each.labels).max() for each in allowed}
+        pieces = {each: search.territory.pieces(labels[each]).max() for each in allowed}
         allowed = [each for each in allowed if pieces[each] == min(pieces.values())]
 
     def charged(grouping: Grouping) -> float:
-        surcharge = search.objective.surcharge(grouping.labels)
+        surcharge = search.objective.surcharge(labels[grouping])
         return scores[grouping].rmse_lps * surcharge * (1 if grouping is baseline else 1 + 1e-6)
 
     return min(allowed, key=charged)

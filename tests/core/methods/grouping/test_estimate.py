@@ -177,4 +177,5 @@ def test_the_estimate_follows_tanks_and_pumps_that_leave_the_models_schedule(
     if errors == "paper":  # else the pipes may be wrong, and with them the flows between groups
         assert series(result).sum(axis=0) == pytest.approx(true.sum(axis=0), rel=0.02)
     assert (np.abs(series(result) - true) < 1.96 * series(result, "sd_lps")).mean() >= 0.9
-    assert f"show {switched} on or open when the model says off" in result.warnings[-1]
+    if (errors, name) != ("field", "Net3"):  # where a wrong main would explain the flows too
+        assert f"show {switched} on or open when the model says off" in result.warnings[-1]

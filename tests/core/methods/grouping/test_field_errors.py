@@ -4,6 +4,7 @@ import pytest
 import wntr
 
 import loggerplan
+from loggerplan.plugin.core.methods.grouping.blocks import Blocks
 from loggerplan.plugin.core.methods.grouping.field.errors import FieldErrors
 from loggerplan.plugin.core.methods.grouping.field.screening import FieldScreen
 from loggerplan.plugin.core.methods.grouping.field.trial import field_scores
@@ -37,7 +38,7 @@ def test_the_closed_form_predicts_the_trial_on_wrong_networks(case_of, grid):
     job = Session().job(loggerplan.Study("group", str(grid), meters=METERS, **settings))
     errors = FieldErrors.of(job, case)
     (found,), _ = field_scores(errors, [LABELS], 96, 0, Runner())
-    expected = FieldScreen(case, errors, 3).expect(LABELS[None])
+    expected = FieldScreen(case, errors, 3, Blocks.single(case.territory)).expect(LABELS[None])
     assert expected.group_rmse_lps[0] == pytest.approx(found.group_rmse_lps, rel=0.2)
     assert expected.node_rmse_lps[0] == pytest.approx(found.node_rmse_lps, rel=0.1)
     each_demand = np.sqrt(0.1**2 + 0.1**2 + 0.2**2 + 0.2**2)
@@ -65,3 +66,14 @@ def test_the_band_holds_where_pipes_and_demands_are_not_the_models(group, grid, 
             miss = np.abs(np.transpose(found["demand_lps"]) - true)
             hits.append(miss < 1.96 * np.transpose(found["sd_lps"]))
     assert np.mean(inside["field"]) >= 0.9 > np.mean(inside["paper"])
+
+
+def test_a_search_by_blocks_keeps_its_rivals_and_its_groups_whole(group, town, monkeypatch):
+    settings = {"groups": 5, "connected": True, "trial_hours": 4, "grouping_patience": 60}
+    exact = group(town, town.with_name("meters.csv"), **settings)
+    monkeypatch.setattr(f"{Blocks.__module__}._ABOVE_JUNCTIONS", 100)
+    monkeypatch.setattr(f"{Blocks.__module__}._CENTRES", 40)
+    rough = group(town, town.with_name("meters.csv"), **settings)
+    assert rough.compared["nearest_meter"] == exact.compared["nearest_meter"]
+    assert set(rough.groups.values()) == {1, 2, 3, 4, 5}
+    assert rough.rmse_lps < 1.25 * exact.rmse_lps

@@ -114,13 +114,14 @@ class FieldErrors:
         return wrong
 
     @cached_property
-    def _zones(self) -> IndexArray:
+    def zones(self) -> IndexArray:
+        """[junction] equal within what pumps, valves and meters enclose."""
         network = self.metering.network
         metered = np.isin(np.arange(len(network.link_ids)), self.metering.meters)
         return supply_zones(network, metered)[self.metering.junctions]
 
     def _areas(self, count: int, rng: np.random.Generator) -> IndexArray:
         """[junction] round centres drawn at random, and each within one zone."""
-        centres = rng.permutation(len(self._zones))[:count]
-        cells = self._zones * count + self.territory.around(centres)
+        centres = rng.permutation(len(self.zones))[:count]
+        cells = self.zones * count + self.territory.around(centres)
         return np.unique(cells, return_inverse=True)[1]

@@ -10,6 +10,7 @@ import numpy as np
 from scipy.sparse import hstack
 
 from ....support.arrays import IndexArray
+from ..blocks import Blocks
 from ..case import Case
 from ..screening import TINY, Expectation, has_empty_group
 from ..sums import GroupSums
@@ -20,7 +21,9 @@ _EVERY_OTHER = slice(None, None, 2)  # of the points: the errors differ little f
 
 
 class FieldScreen:
-    def __init__(self, case: Case, errors: FieldErrors, groups: int) -> None:
+    """Its groupings are of blocks."""
+
+    def __init__(self, case: Case, errors: FieldErrors, groups: int, blocks: Blocks) -> None:
         self.groups, self._errors, linear = groups, errors, case.linear
         means, loadings = linear.mean_lps[_EVERY_OTHER], []
         for at in range(len(case.points))[_EVERY_OTHER]:
@@ -32,19 +35,20 @@ class FieldScreen:
             loadings.append(np.linalg.solve(np.linalg.cholesky(readings), crossed))
         # [point, meter, junction]: how each departure follows from the whitened readings.
         loading, mean = np.array(loadings), means[:, None, :]
-        self._points, self._meters, count = loading.shape
-        self.signatures = loading.reshape(-1, count).T
+        self._points, self._meters, self._count = loading.shape
+        summing = blocks.summing
+        self.signatures = summing @ loading.reshape(-1, self._count).T / summing.sum(1)[:, None]
         terms = np.concatenate([loading * mean, loading * mean**2, mean, mean**2], axis=1)
-        self._sums = GroupSums(terms.reshape(-1, count).T.copy(), groups)
+        self._sums = GroupSums(summing @ terms.reshape(-1, self._count).T, groups)
         shared = hstack([errors.shared * each[:, None] for each in means], format="csr")
-        self._shared_sums = GroupSums(shared, groups)
+        self._shared_sums = GroupSums(summing @ shared, groups)
 
     def anchor(self, labels: IndexArray) -> None:
         self._sums.anchor(labels)
         self._shared_sums.anchor(labels)
 
     def expect(self, groupings: IndexArray) -> Expectation:
-        """`groupings` is [grouping, junction]. The arrays here are [grouping, group, point]."""
+        """`groupings` is [grouping, block]. The arrays here are [grouping, group, point]."""
         shape, errors = (len(groupings), self.groups, self._points, -1), self._errors
         sums, shared = (each(groupings).reshape(shape) for each in (self._sums, self._shared_sums))
         by_group, by_node = sums[..., : self._meters], sums[..., self._meters : -2]
@@ -57,7 +61,7 @@ class FieldScreen:
         rmse, no_meters = np.sqrt(left.mean(2)), np.sqrt(before.mean(2))
         return Expectation(
             rmse + TINY,
-            np.sqrt(np.maximum(node.mean(2).sum(1), TINY) / groupings.shape[1]),
+            np.sqrt(np.maximum(node.mean(2).sum(1), TINY) / self._count),
             np.sqrt(errors.own_variance * squares.mean(2)).sum(1),
             rmse / (no_meters + TINY) / _OBSERVABLE_SHARE,
             has_empty_group(groupings, self.groups),
