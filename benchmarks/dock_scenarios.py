@@ -34,7 +34,7 @@ def test_what_if(desktop: Any) -> None:
     session, outcome = view.session, view.session.outcome
     session.set("loggers", 8)
     start = perf_counter()
-    desktop.click(view.run_button)
+    desktop.click(view.panel("PurposePanel").run_button)
     desktop.wait_until(lambda: outcome.result)
     run_s = perf_counter() - start
     view.panel("WhatIfPanel").move_button.hold()

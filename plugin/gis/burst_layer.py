@@ -6,12 +6,11 @@ from collections import Counter
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
-    QgsFeatureRequest,
-    QgsProject,
     QgsUnitTypes,
     QgsVectorLayer,
 )
 
+from .crs import request_in
 from .drawing import PIPES, Elements
 
 
@@ -19,9 +18,8 @@ def bursts_by_pipe(
     layer: QgsVectorLayer, links: Elements, crs: QgsCoordinateReferenceSystem, reach_m: float
 ) -> tuple[dict[str, int], int]:
     """Each pipe's count, and how many bursts have no pipe within reach."""
-    request, reach = QgsFeatureRequest().setNoAttributes(), reach_m
+    request, reach = request_in(crs, layer).setNoAttributes(), reach_m
     if crs.isValid():
-        request.setDestinationCrs(crs, QgsProject.instance().transformContext())
         metres = QgsUnitTypes.DistanceUnit.DistanceMeters
         reach *= QgsUnitTypes.fromUnitToUnitFactor(metres, crs.mapUnits())
     places = (feature.geometry().centroid() for feature in layer.getFeatures(request))

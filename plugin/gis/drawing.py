@@ -27,12 +27,22 @@ class Element:
 
 
 class Elements(dict[str, Element]):
-    """The nodes or the links, by id. An empty `kinds` stands for every kind."""
+    """The nodes or the links, by id. An empty `kinds` stands for every kind.
 
-    def __init__(self, elements: Iterable[Element]) -> None:
+    Where none of its own is in reach, a search goes on among the `others`.
+    """
+
+    def __init__(self, elements: Iterable[Element], others: Elements | None = None) -> None:
         super().__init__((element.id, element) for element in elements)
+        self._others = others
         self._index = QgsSpatialIndex()
         self._indexed: list[Element] = []
+
+    def __missing__(self, name: str) -> Element:
+        return (self._others or {})[name]
+
+    def offers(self, name: str) -> bool:
+        return name in self or name in (self._others or ())
 
     def of_kinds(self, kinds: Collection[str]) -> list[Element]:
         return [element for element in self.values() if not kinds or element.kind in kinds]
@@ -41,7 +51,9 @@ class Elements(dict[str, Element]):
         x, y, there = point.x(), point.y(), QgsGeometry.fromPointXY(point)
         near = self._near(QgsRectangle(x - reach, y - reach, x + reach, y + reach), kinds)
         distances = [(element.geometry.distance(there), element.id) for element in near]
-        return min(distances)[1] if distances and min(distances)[0] <= reach else None
+        if distances and min(distances)[0] <= reach:
+            return min(distances)[1]
+        return self._others.nearest(point, reach, kinds) if self._others else None
 
     def within(self, area: QgsGeometry, kinds: Collection[str] = ()) -> list[str]:
         """The nodes inside an area, or the links whose middle is."""
@@ -51,7 +63,9 @@ class Elements(dict[str, Element]):
         engine = QgsGeometry.createGeometryEngine(area.constGet())
         engine.prepareGeometry()
         middles = {e.id: middle_of(e) for e in self._near(area.boundingBox(), kinds)}
-        return [name for name, middle in middles.items() if engine.intersects(middle.constGet())]
+        inside = [name for name, middle in middles.items() if engine.intersects(middle.constGet())]
+        further = self._others.within(area, kinds) if self._others else []
+        return [*inside, *(name for name in further if name not in self)]
 
     def drop(self, names: Collection[str]) -> None:
         for name in names:
@@ -84,6 +98,7 @@ class Drawing:
         self.units = Units(**reply["units"])
         self.schematic: bool = reply["schematic"]
         self.warnings: list[str] = reply["warnings"]
+        self._hydrants: dict[str, Site] = {}  # by junction
 
         nodes, links = reply["nodes"], reply["links"]
         points = [QgsPointXY(x, y) for x, y in zip(nodes["x"], nodes["y"])]
@@ -113,6 +128,8 @@ class Drawing:
     def add_sites(self, sites: Mapping[str, Site]) -> None:
         """Learns of junctions that only the working copy has, such as a hydrant in mid-pipe."""
         for name, site in sites.items():
+            if site.hydrant:
+                self._hydrants[name] = site
             if name not in self.nodes:
                 point = QgsGeometry.fromPointXY(QgsPointXY(site.x, site.y))
                 self.nodes[name] = Element(name, "junction", point, None)
@@ -121,7 +138,19 @@ class Drawing:
         """Learns of these added junctions, and forgets any others."""
         added = [name for name, node in self.nodes.items() if node.row is None]
         self.nodes.drop([name for name in added if name not in sites])
+        self._hydrants.clear()
         self.add_sites(sites)
+
+    def name_of(self, name: str, target: str = "nodes") -> str:
+        """As the crew knows it: a junction goes by its hydrant."""
+        site = self._hydrants.get(name) if target == "nodes" else None
+        return site.hydrant or name if site else name
+
+    def place_of(self, name: str, target: str = "nodes") -> QgsGeometry:
+        """Where the crew goes: a junction's hydrant, or else the element itself."""
+        if target == "nodes" and (site := self._hydrants.get(name)):
+            return QgsGeometry.fromPointXY(QgsPointXY(site.x, site.y))
+        return self.elements(target)[name].geometry
 
     def extent(self) -> QgsRectangle:
         x, y = self.reply["nodes"]["x"], self.reply["nodes"]["y"]

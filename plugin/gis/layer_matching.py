@@ -9,12 +9,11 @@ from typing import Any
 from qgis.core import (
     NULL,
     QgsCoordinateReferenceSystem,
-    QgsFeatureRequest,
-    QgsProject,
     QgsVectorLayer,
     QgsWkbTypes,
 )
 
+from .crs import request_in
 from .drawing import Elements
 
 
@@ -30,11 +29,8 @@ def values_by_polygon(
     crs: QgsCoordinateReferenceSystem,
 ) -> dict[str, Any]:
     """Each element takes the value of the first polygon that it lies in."""
-    request = QgsFeatureRequest()
-    if crs.isValid():
-        request.setDestinationCrs(crs, QgsProject.instance().transformContext())
     values: dict[str, Any] = {}
-    for feature in layer.getFeatures(request):
+    for feature in layer.getFeatures(request_in(crs, layer)):
         value = plain_value(feature[field]) if field else feature.id()
         if value is not None and feature.hasGeometry():
             for name in elements.within(feature.geometry(), kinds):

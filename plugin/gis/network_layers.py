@@ -10,6 +10,7 @@ from qgis.core import (
     QgsFeature,
     QgsField,
     QgsFields,
+    QgsMarkerSymbol,
     QgsProperty,
     QgsSingleSymbolRenderer,
     QgsSymbol,
@@ -138,12 +139,19 @@ def _symbol(part: Part, units: Units) -> QgsSymbol:
     if part.key == "pumps":
         return line(INK, 0.4, marker("arrowhead", INK, 3.0, INK, 0.6))
     if part.key == "valves":
-        return line(INK, 0.4, marker("diamond", WHITE, 3.2, INK, 0.45))
+        return line(INK, 0.4, _valve_symbol())
     if part.key == "tanks":
         return marker("square", SKY, 3.6, INK, 0.35)
     if part.key == "reservoirs":
         return marker("pentagon", BLUE, 4.4, INK, 0.35)
     return marker("circle", "#5d6f7e", 1.2, WHITE, 0.1)
+
+
+def _valve_symbol() -> QgsMarkerSymbol:
+    """A throttle mostly stands for one of many stop valves, so it is small."""
+    symbol = marker("diamond", WHITE, 3.2, INK, 0.3)
+    symbol.setDataDefinedSize(QgsProperty.fromExpression("if(\"type\" = 'tcv', 1.8, 3.2)"))
+    return symbol
 
 
 def _pipe_symbol(units: Units) -> QgsSymbol:

@@ -23,15 +23,19 @@ from qgis.PyQt.QtCore import QObject, QTimer
 
 from ..contract.units import Units
 from .network_layers import PARTS, Part, empty_layer, name_fields, style_part
-from .overlays import FITTINGS_DEPTH, NETWORK_DEPTH, Overlay
+from .overlays import Depth, Overlay
 from .scratch_layers import features_from, refill, scratch_layer
 from .symbols import crowding, label_by
 
 _NETWORK, _ROLE, _DEPTH, _FORM, _UNITS = (
-    f"loggerplan/{name}" for name in ("network", "role", "depth", "form", "diameter_unit")
+    f"loggerplan/{name}" for name in ("network", "role", "level", "form", "diameter_unit")
 )
 _LOOK = "loggerplan/look"
 _LONGEST_HOLD_MS = 120
+_PART_DEPTHS = {
+    **dict.fromkeys(("tanks", "reservoirs"), Depth.SOURCES),
+    **dict.fromkeys(("pumps", "valves"), Depth.FITTINGS),
+}
 
 
 @contextmanager
@@ -117,8 +121,8 @@ class NetworkMap(QObject):
                 symbol.setSize(symbol.size() * crowding(len(features)))
             layer.setCustomProperty(_UNITS, units.symbol("diameter"))
         if old is None:
-            beneath = part.key in ("junctions", "pipes")
-            self._add(layer, part.key, NETWORK_DEPTH if beneath else FITTINGS_DEPTH)
+            self._add(layer, part.key)
+        self._place(layer, part.key, _PART_DEPTHS.get(part.key, Depth.NETWORK))
 
     def draw(self, role: str, overlay: Overlay) -> None:
         """Shows an overlay in place of the one that had this role."""
@@ -131,7 +135,8 @@ class NetworkMap(QObject):
         layer = overlay_layer(overlay, self.crs, old)
         self._note_change(role)
         if old is None:
-            self._add(layer, role, overlay.depth)
+            self._add(layer, role)
+        self._place(layer, role, overlay.depth)
 
     def hold(self) -> None:
         """Puts off drawing until `release`, or for a blink, so that two changes cost one redraw."""
@@ -145,9 +150,9 @@ class NetworkMap(QObject):
             self._thaw()
 
     def _thaw(self) -> None:
-        assert self._canvas is not None
-        self._canvas.freeze(False)
-        self._canvas.refresh()
+        if self._canvas is not None:
+            self._canvas.freeze(False)
+            self._canvas.refresh()
 
     def _note_change(self, role: str) -> None:
         """QGIS caches the picture that it was drawing, even of a layer that has since changed."""
@@ -191,11 +196,19 @@ class NetworkMap(QObject):
         if (group := self._find_group()) is not None and not group.children():
             group.parent().removeChildNode(group)
 
-    def _add(self, layer: QgsVectorLayer, role: str, depth: int) -> None:
+    def _add(self, layer: QgsVectorLayer, role: str) -> None:
         layer.setReadOnly(True)
         layer.setCustomProperty("skipMemoryLayersCheck", 1)  # nothing is lost on closing
-        for name, value in ((_NETWORK, self.key), (_ROLE, role), (_DEPTH, depth)):
-            layer.setCustomProperty(name, value)
+        layer.setCustomProperty(_NETWORK, self.key)
+        layer.setCustomProperty(_ROLE, role)
+        self.project.addMapLayer(layer, False)
+
+    def _place(self, layer: QgsVectorLayer, role: str, depth: Depth) -> None:
+        """Once at each depth, so that a layer which the user has moved stays where it is."""
+        if int(layer.customProperty(_DEPTH, -1)) == depth:
+            return
+        layer.setCustomProperty(_DEPTH, int(depth))
+        old = self.project.layerTreeRoot().findLayer(layer.id())
         group = self._find_group()
         if group is None:
             group = self.project.layerTreeRoot().insertGroup(0, self.name)
@@ -203,10 +216,12 @@ class NetworkMap(QObject):
         # The user's own layers may be in the group too, and have no depth.
         depths = [int(node.customProperty(_DEPTH, -1)) for node in group.children()]
         place = next((at for at, other in enumerate(depths) if other > depth), len(depths))
-        self.project.addMapLayer(layer, False)
         node = group.insertLayer(place, layer)
-        node.setCustomProperty(_DEPTH, depth)
-        node.setItemVisibilityChecked(self._visible.get(role, True))
+        node.setCustomProperty(_DEPTH, int(depth))
+        shown = old is None or old.itemVisibilityChecked()
+        node.setItemVisibilityChecked(self._visible.get(role, shown))
+        if old is not None:
+            old.parent().removeChildNode(old)
 
     def _find_group(self) -> QgsLayerTreeGroup | None:
         groups = self.project.layerTreeRoot().findGroups(True)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from enum import IntEnum
 from typing import Any
 
 from qgis.core import (
@@ -26,10 +27,21 @@ from .legend import Entry, legend_title
 from .scratch_layers import Row
 from .symbols import BLUE, CLEAR, INK, VERMILION, WHITE, crowding, line, marker
 
-# Places in a network's layer group, from the top down.
-LOGGERS_DEPTH, MARKS_DEPTH, FITTINGS_DEPTH, COLOURS_DEPTH, NETWORK_DEPTH = range(5)
-ZONES_DEPTH, SCOPE_DEPTH = 5, 6
 _HUGE = 1e300  # QGIS cannot store an infinite class limit
+
+
+class Depth(IntEnum):
+    """Places in a network's layer group, from the top down."""
+
+    LOGGERS = 0
+    MARKS = 1
+    SOURCES = 2
+    COLOURS = 3
+    CANDIDATES = 4
+    FITTINGS = 5
+    NETWORK = 6
+    ZONES = 7
+    SCOPE = 8
 
 
 @dataclass
@@ -41,7 +53,7 @@ class Overlay:
     fields: Mapping[str, str]
     rows: list[Row]
     renderer: QgsFeatureRenderer
-    depth: int = MARKS_DEPTH
+    depth: Depth = Depth.MARKS
     label_field: str = ""
     aliases: Mapping[str, str] = field(default_factory=dict)
 
@@ -63,6 +75,8 @@ class Marks:
     hollow: bool = False
     labelled: bool = False
     excludes: tuple[str, ...] = ()
+    hydrants_only: bool = False  # while the study has hydrants, a bare junction cannot be picked
+    depth: Depth = Depth.MARKS
 
     def badge(self) -> QgsSymbol:
         if self.shape == "logger":
@@ -72,20 +86,16 @@ class Marks:
         return marker(self.shape, self.colour, self.size_mm, WHITE, 0.3)
 
 
-def marks_overlay(
-    marks: Marks, ids: Iterable[str], drawing: Drawing, names: Mapping[str, str] | None = None
-) -> Overlay:
-    """`names` gives the crew's own name for a site, such as its hydrant's."""
-    elements = drawing.elements(marks.target)
+def marks_overlay(marks: Marks, ids: Iterable[str], drawing: Drawing) -> Overlay:
     rows: list[Row] = [
-        (elements[key].geometry, [key, (names or {}).get(key, key)])
+        (drawing.place_of(key, marks.target), [key, drawing.name_of(key, marks.target)])
         for key in ids
-        if key in elements
+        if key in drawing.elements(marks.target)
     ]
     symbol = marks.badge() if marks.target == "nodes" else line(marks.colour, 0.9, marks.badge())
     renderer = QgsSingleSymbolRenderer(symbol)
     fields, label_field = {"id": "string", "name": "string"}, "name" if marks.labelled else ""
-    return Overlay(tr(marks.title), marks.target, fields, rows, renderer, MARKS_DEPTH, label_field)
+    return Overlay(tr(marks.title), marks.target, fields, rows, renderer, marks.depth, label_field)
 
 
 def view_overlay(
@@ -113,7 +123,7 @@ def view_overlay(
     renderer = view_renderer(view, [replace(e, size_mm=e.size_mm * scale) for e in legend])
     # Without the paper's symbol, so that the name fits the Layers panel.
     name = units.label(tr(view.title).partition(" (Δ")[0], view.quantity)
-    return Overlay(name, view.target, fields, rows, renderer, COLOURS_DEPTH, "", aliases)
+    return Overlay(name, view.target, fields, rows, renderer, Depth.COLOURS, "", aliases)
 
 
 def view_renderer(view: MapView, legend: list[Entry]) -> QgsFeatureRenderer:
@@ -121,6 +131,8 @@ def view_renderer(view: MapView, legend: list[Entry]) -> QgsFeatureRenderer:
         if view.target == "links":
             return line(entry.colour, entry.size_mm * 0.45)
         dot = marker(entry.shape, entry.colour, entry.size_mm, INK, 0.1)
+        if view.kind == "size":
+            dot.setOpacity(0.8)
         if view.strength:
             size = f'{entry.size_mm} * (0.35 + 0.8 * coalesce("strength", 1))'
             dot.setDataDefinedSize(QgsProperty.fromExpression(size))
@@ -135,12 +147,9 @@ def view_renderer(view: MapView, legend: list[Entry]) -> QgsFeatureRenderer:
     return QgsGraduatedSymbolRenderer("value", ranges)
 
 
-def loggers_overlay(
-    nodes: Sequence[str], pinned: Collection[str], names: Mapping[str, str], drawing: Drawing
-) -> Overlay:
-    """A layout. `names` gives the crew's own name for a site, such as its hydrant's."""
+def loggers_overlay(nodes: Sequence[str], pinned: Collection[str], drawing: Drawing) -> Overlay:
     rows: list[Row] = [
-        (drawing.nodes[node].geometry, [node, rank, names.get(node, node), int(node in pinned)])
+        (drawing.place_of(node), [node, rank, drawing.name_of(node), int(node in pinned)])
         for rank, node in enumerate(nodes, 1)
         if node in drawing.nodes
     ]
@@ -150,13 +159,13 @@ def loggers_overlay(
         kept = QgsRendererCategory(1, _logger_symbol(INK), tr("Pinned logger"))
         renderer = QgsCategorizedSymbolRenderer("pinned", [free, kept])
     fields = {"id": "string", "rank": "integer", "name": "string", "pinned": "integer"}
-    return Overlay(tr("Loggers"), "nodes", fields, rows, renderer, LOGGERS_DEPTH, "name")
+    return Overlay(tr("Loggers"), "nodes", fields, rows, renderer, Depth.LOGGERS, "name")
 
 
 def sight_line_overlay(node: str, logger: str | None, drawing: Drawing) -> Overlay:
     """An arrow from a leak to the logger that notices it."""
-    known = [drawing.nodes[name] for name in (node, logger or "") if name in drawing.nodes]
-    ends = [element.geometry.asPoint() for element in known]
+    ends = [drawing.nodes[node].geometry.asPoint()]
+    ends += [drawing.place_of(logger).asPoint()] if logger in drawing.nodes else []
     rows: list[Row] = [(QgsGeometry.fromPolylineXY(ends), [node])] if len(ends) > 1 else []
     arrow = line(VERMILION, 0.7, marker("arrowhead", CLEAR, 4, VERMILION, 0.7))
     return Overlay(

@@ -18,7 +18,7 @@ from qgis.core import (
 from ..contract.language import tr, translatable
 from .drawing import Drawing
 from .legend import Entry
-from .overlays import MARKS_DEPTH, SCOPE_DEPTH, ZONES_DEPTH, Overlay
+from .overlays import Depth, Overlay
 from .scratch_layers import Row
 from .site_marks import CANDIDATES, EXISTING, FORBIDDEN
 from .snapshots import outlines_of
@@ -34,21 +34,27 @@ _HALO_MM = 3.4
 
 
 def match_symbol(status: str, role: str = "candidate") -> QgsSymbol:
+    if status == "forbidden":
+        return FORBIDDEN.badge()
     if status == "failed":
         return marker("cross2", CLEAR, 3.2, VERMILION, 0.8)
-    return marker("triangle", ORANGE, 4.2, INK, 0.2) if status == "doubtful" else _badge(role)
+    return marker("square", ORANGE, 3.0, INK, 0.3) if status == "doubtful" else _badge(role)
 
 
 def _badge(role: str) -> QgsSymbol:
     return _ROLES[role][1].badge()
 
 
-def points_overlay(matches: Sequence[Mapping[str, Any]], drawing: Drawing) -> Overlay:
+def points_overlay(
+    matches: Sequence[Mapping[str, Any]], forbidden: Collection[str], drawing: Drawing
+) -> Overlay:
     """One layer's points where they stand, by how they matched. Those to check have a label."""
     role = matches[0]["role"] if matches else "candidate"
     rows: list[Row] = []
     for match in matches:
         status = match["status"] if match["status"] in TO_CHECK else "matched"
+        if role == "candidate" and match["node"] in forbidden:
+            status = "forbidden"
         label = match["id"] if status in TO_CHECK or role == "existing" else ""
         values = [match["node"] or "", match["id"], status, match["reason"], label]
         if match["x"] is not None:
@@ -56,6 +62,7 @@ def points_overlay(matches: Sequence[Mapping[str, Any]], drawing: Drawing) -> Ov
         elif match["node"] in drawing.nodes:
             rows.append((drawing.nodes[match["node"]].geometry, values))
     titles = {"matched": tr("Matched"), "doubtful": tr("Doubtful"), "failed": tr("No match")}
+    titles["forbidden"] = tr("Forbidden")
     present = {values[2] for _, values in rows}
     categories = [
         QgsRendererCategory(status, match_symbol(status, role), title)
@@ -64,7 +71,8 @@ def points_overlay(matches: Sequence[Mapping[str, Any]], drawing: Drawing) -> Ov
     ]
     fields = dict.fromkeys(("id", "point", "match", "reason", "label"), "string")
     renderer = QgsCategorizedSymbolRenderer("match", categories)
-    return Overlay(tr(_ROLES[role][0]), "nodes", fields, rows, renderer, MARKS_DEPTH, "label")
+    title, marks = _ROLES[role]
+    return Overlay(tr(title), "nodes", fields, rows, renderer, marks.depth, "label")
 
 
 def zones_overlay(
@@ -78,7 +86,7 @@ def zones_overlay(
     ]
     renderer = QgsCategorizedSymbolRenderer("zone", categories)
     fields = {"id": "string", "zone": "string"}
-    return Overlay(title, "links", fields, _links_within(zone_of, drawing), renderer, ZONES_DEPTH)
+    return Overlay(title, "links", fields, _links_within(zone_of, drawing), renderer, Depth.ZONES)
 
 
 def scope_overlay(junctions: Collection[str], drawing: Drawing) -> Overlay:
@@ -87,7 +95,7 @@ def scope_overlay(junctions: Collection[str], drawing: Drawing) -> Overlay:
     rows = _links_within(dict.fromkeys(junctions, ""), drawing) if junctions else []
     fields = {"id": "string", "zone": "string"}
     renderer = QgsSingleSymbolRenderer(band)
-    return Overlay(tr("In the study"), "links", fields, rows, renderer, SCOPE_DEPTH)
+    return Overlay(tr("In the study"), "links", fields, rows, renderer, Depth.SCOPE)
 
 
 def area_overlay(area: Any, crs: QgsCoordinateReferenceSystem) -> Overlay:

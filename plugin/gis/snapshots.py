@@ -10,7 +10,6 @@ from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
     QgsCsException,
-    QgsFeatureRequest,
     QgsGeometry,
     QgsPointXY,
     QgsProject,
@@ -18,6 +17,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
+from .crs import request_in
 from .layer_matching import plain_value
 
 _MARGIN = 0.1  # of the network's size
@@ -51,10 +51,8 @@ def snapshot(
     selected_only: bool = False,
 ) -> dict[str, Any]:
     """The features around a network, in its `crs`. `fields` gives each property its field."""
-    request = QgsFeatureRequest()
+    request = request_in(crs, layer)
     request.setFilterRect(network.buffered(_MARGIN * max(network.width(), network.height())))
-    if crs.isValid():
-        request.setDestinationCrs(crs, QgsProject.instance().transformContext())
     wanted = set(layer.selectedFeatureIds())
     features = (
         (feature.geometry(), {name: plain_value(feature[field]) for name, field in fields.items()})

@@ -18,6 +18,7 @@ from qgis.PyQt.QtGui import QColor
 # Okabe and Ito's palette.
 BLUE, ORANGE, GREEN, PINK = "#0072b2", "#e69f00", "#009e73", "#cc79a7"
 SKY, VERMILION, YELLOW = "#56b4e9", "#d55e00", "#f0e442"
+WINE = "#882255"
 INK, GREY, WHITE, CLEAR = "#22282e", "#8795a1", "#ffffff", "0,0,0,0"
 
 

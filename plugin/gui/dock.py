@@ -8,6 +8,7 @@ from qgis.PyQt.QtGui import QIcon, QKeyEvent, QKeySequence
 from qgis.PyQt.QtWidgets import QAction, QMenu, QToolBar, QToolButton, QWidget
 
 from ..contract.language import tr
+from .dialogs.doctor import show_doctor
 from .dialogs.manual import show_manual
 from .dialogs.opening import ask_for_model, zoom_to
 from .state.session import Session
@@ -68,6 +69,7 @@ class Dock(QgsDockWidget):
         self.example_action = QAction(QIcon(ICON), tr("Open the example"), self)
         self.close_action = action(tr("Close this network"), "mActionRemoveLayer")
         self.help_action = action(tr("Help"), "mActionHelpContents")
+        self.doctor_action = action(tr("Check this computer"), "mIconInfo")
         self.undo_action = self._undo.createUndoAction(self, tr("Undo"))
         self.redo_action = self._undo.createRedoAction(self, tr("Redo"))
         self.undo_action.setIcon(theme_icon("mActionUndo"))
@@ -76,17 +78,23 @@ class Dock(QgsDockWidget):
         self.example_action.triggered.connect(self.workspace.open_example)
         self.close_action.triggered.connect(self._close_network)
         self.help_action.triggered.connect(lambda: show_manual(self.window()))
+        self.doctor_action.triggered.connect(lambda: show_doctor(self.workspace.iface.mainWindow()))
 
-        opener = QToolButton()
-        opener.setDefaultAction(self.open_action)
-        menu = QMenu(opener)
-        menu.addActions([self.open_action, self.example_action, self.close_action])
-        opener.setMenu(menu)
-        opener.setPopupMode(QToolButton.ToolButtonPopupMode.MenuButtonPopup)
         self.toolbar.setIconSize(self.workspace.iface.iconSize(True))
-        self.toolbar.addWidget(opener)
+        self._add_menu(self.open_action, self.example_action, self.close_action)
         self.toolbar.addWidget(self.network_box)
-        self.toolbar.addActions([self.undo_action, self.redo_action, self.help_action])
+        self.toolbar.addActions([self.undo_action, self.redo_action])
+        self._add_menu(self.help_action, self.doctor_action)
+
+    def _add_menu(self, *actions: QAction) -> None:
+        """A button for the first action, with a menu of them all."""
+        button = QToolButton()
+        button.setDefaultAction(actions[0])
+        menu = QMenu(button)
+        menu.addActions(actions)
+        button.setMenu(menu)
+        button.setPopupMode(QToolButton.ToolButtonPopupMode.MenuButtonPopup)
+        self.toolbar.addWidget(button)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         """These are no shortcuts, which would clash with QGIS's own undo."""

@@ -57,6 +57,7 @@ class LoggerPlanPlugin:
             self.dock.open_action,
             self.dock.example_action,
             self.dock.help_action,
+            self.dock.doctor_action,
         )
         for action in self._menu:
             iface.addPluginToMenu(_MENU, action)

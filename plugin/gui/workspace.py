@@ -17,10 +17,9 @@ from ..contract.example import EXAMPLE_CRS, example_model
 from ..contract.language import tr
 from ..gis.drawing import Drawing
 from ..gis.network_map import only_looking
-from ..gis.snapshots import crs_text
 from ..gis.worker.client import Worker
 from ..gis.worker.packages import ready_python
-from .dialogs.crs import CrsDialog
+from .dialogs.crs import ask_for_crs
 from .dialogs.install import ensure_worker
 from .dialogs.opening import zoom_to
 from .state.pages import Page
@@ -98,10 +97,8 @@ class Workspace(QObject):
         self, model: Path, crs: str | None, worker: Worker, drawing: Drawing, features: Features
     ) -> None:
         if crs is None and not drawing.schematic:
-            dialog = CrsDialog(self.iface.mainWindow(), model.name, drawing)
-            agreed, crs = dialog.exec(), crs_text(dialog.chooser.crs())
-            dialog.deleteLater()
-            if not agreed:
+            crs = ask_for_crs(self.iface.mainWindow(), model.name, drawing)
+            if crs is None:
                 worker.close()
                 return
         key = uuid4().hex[:8]
@@ -139,7 +136,7 @@ class Workspace(QObject):
 
     def discard(self, session: Session) -> None:
         """Takes a network out of the project, after asking if work would be lost."""
-        worked_on = session.given.keys() - {"crs"} or session.outcome.result is not None
+        worked_on = session.given.keys() - {"crs"} or session.outcome.result or session.findings
         question = tr("Close {}? Its marks and results leave the project.").format(session.map.name)
         yes = QMessageBox.StandardButton.Yes
         window = self.iface.mainWindow()
@@ -233,16 +230,19 @@ class Workspace(QObject):
         session.proposed = stored.proposed
         session.draw()
         self._add(session)
-        session.outcome.restore(stored.shown, stored.view_key)
-        session.map.erase_empty()
+        session.outcome.restore(stored.shown, stored.view_key, stored.edits)
         if stored.shown.result is not None:
-            session.pageWanted.emit(Page.RESULTS)
+            session.turn_to(Page.RESULT)
+        for command, result in stored.findings.items():
+            session.keep_findings(command, result)
+            session.turn_to(Page.CHECK)
+        session.map.erase_empty()
         for error in stored.trouble:
             session.tell(error.message, messages.WARNING, error.details)
         if not stored.model.is_file():
             text = tr("The model is not at {}. Locate it to run again.").format(stored.model)
             session.tell(text, messages.WARNING)
-            session.pageWanted.emit(Page.NETWORK)
+            session.turn_to(Page.PLAN)
         elif ready_python():  # merely opening a project is no reason to ask for an install
             session.watch.read(stored.model, session.outcome.rescore)
 

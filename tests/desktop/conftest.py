@@ -3,15 +3,45 @@
 import pytest
 from qgis.core import (
     Qgis,
+    QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
     QgsGeometry,
     QgsPointXY,
     QgsProject,
     QgsRectangle,
 )
-from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtCore import QModelIndex, Qt
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QApplication, QDialogButtonBox, QDockWidget, QScrollArea
+from qgis.PyQt.QtWidgets import (
+    QApplication,
+    QDialogButtonBox,
+    QDockWidget,
+    QPushButton,
+    QScrollArea,
+    QTreeView,
+)
+
+TINY = """[JUNCTIONS]
+A 0 1
+B 0 1
+C 0 1
+D 0 1
+[RESERVOIRS]
+R 50
+[PIPES]
+1 R A 500 100 100
+2 A B 500 100 100
+3 A C 500 100 100
+4 C D 500 100 100
+[COORDINATES]
+R 400000 4600000
+A 400500 4600000
+B 401000 4600000
+C 400500 4600500
+D 401000 4600500
+[OPTIONS]
+UNITS LPS
+"""
 
 
 class User:
@@ -38,6 +68,10 @@ class User:
     def session(self):
         return self.view.session
 
+    @property
+    def clicks(self):
+        return self.desktop.clicks
+
     def errors(self):
         items = self.desktop.iface.messageBar().items()
         return [item.text() for item in items if item.level() == Qgis.MessageLevel.Critical]
@@ -62,8 +96,10 @@ class User:
 
         def answer(dialog):
             if crs is not None:
-                dialog.chooser.setCrs(crs)
-            self.accept(dialog)
+                dialog.list.setCrs(crs)
+                self.accept(dialog)
+            else:
+                self.desktop.click(dialog.unknown_button)
 
         self.open_dock()
         self.desktop.choose_file(path)
@@ -72,6 +108,48 @@ class User:
         self.wait_until(lambda: self.view and self.session.model == path)
         QTest.qWait(50)
 
+    def open_tiny(self, folder, marked=True):
+        """Four junctions, for two loggers. B, C and D may be marked as the candidates."""
+        folder.mkdir()
+        (folder / "tiny.inp").write_text(TINY)
+        self.open_model(folder / "tiny.inp", QgsCoordinateReferenceSystem("EPSG:25831"))
+        if marked:
+            self.click(self.panel("SitesPanel").bar.click_button)
+            for node in "BCD":
+                self.click_node(node)
+        self.type(self.panel("CountPanel").count_box, "2")
+
+    def reopen(self, project):
+        QgsProject.instance().clear()
+        assert self.view is None and not QgsProject.instance().mapLayers()
+        assert self.desktop.iface.addProject(str(project))
+
+    def add_layer(self, layer):
+        return QgsProject.instance().addMapLayer(layer)
+
+    def is_in_sight(self, widget):
+        """All of it, with its page scrolled to the top."""
+        QTest.qWait(20)
+        bar = self.view.pages.currentWidget().verticalScrollBar()
+        return bar.value() == 0 and widget.visibleRegion().boundingRect() == widget.rect()
+
+    def button_in(self, dialog, text):
+        buttons = dialog.findChildren(QPushButton)
+        return next(each for each in buttons if text in each.text().replace("&", ""))
+
+    def pick_listed_crs(self, dialog, code):
+        """Clicks its row in the searchable list."""
+        tree = dialog.list.findChild(QTreeView, "lstCoordinateSystems")
+
+        def rows(parent):
+            for row in range(tree.model().rowCount(parent)):
+                yield tree.model().index(row, 1, parent)
+                yield from rows(tree.model().index(row, 0, parent))
+
+        index = next(each for each in rows(QModelIndex()) if each.data() == code)
+        tree.scrollTo(index)
+        self.desktop.click(tree.viewport(), tree.visualRect(index).center())
+
     def accept(self, dialog):
         buttons = dialog.findChildren(QDialogButtonBox)[-1]
         self.desktop.click(buttons.button(QDialogButtonBox.StandardButton.Ok))
@@ -79,8 +157,12 @@ class User:
     def panel(self, name):
         """Turns to the panel of a class's name, and unfolds it."""
         panel = self.view.panel(name)
-        tabs = self.view.tabs.tabBar()
-        self.desktop.click(tabs, tabs.tabRect(panel.page).center())
+        tabs = self.view.tabs
+        if panel.page is not self.session.page:
+            self.desktop.click(tabs, tabs.tabRect(panel.page.step).center())
+        if panel.page is not self.session.page:
+            self.wait_for_worker()
+            self.desktop.click(self.view.level_button)
         self.view.reveal(panel)
         QTest.qWait(40)  # it scrolls into view
         return panel
@@ -108,11 +190,15 @@ class User:
         QTest.qWait(0)
 
     def choose_purpose(self, key):
-        self.click(self.panel("PurposePanel").purpose_buttons[key])
+        panel = self.panel("PurposePanel")
+        if key in panel.purpose_buttons:
+            self.click(panel.purpose_buttons[key])
+        else:
+            self.choose(panel.other_box, panel.other_box.itemText(panel.other_box.findData(key)))
 
     def place_of(self, name, target="nodes"):
-        """Where a node, or the middle of a link, is in the map's CRS."""
-        geometry = self.session.drawing.elements(target)[name].geometry
+        """Where a site, or the middle of a link, is in the map's CRS."""
+        geometry = self.session.drawing.place_of(name, target)
         if target == "links":
             geometry = geometry.interpolate(geometry.length() / 2)
         shown_in = self.desktop.canvas.mapSettings().destinationCrs()
@@ -163,12 +249,32 @@ class User:
         previews = [c for c in self.session.children() if hasattr(c, "settled")]
         self.desktop.wait_until(lambda: all(preview.settled for preview in previews))
 
+    def press_run(self):
+        self.wait_for_worker()
+        self.desktop.click(self.panel("PurposePanel").run_button)
+
+    def press_export(self):
+        self.wait_for_worker()
+        self.desktop.click(self.panel("ResultsPanel").export_button)
+
+    def caution(self):
+        """What stands above the result."""
+        self.panel("ResultsPanel")
+        notice = self.view.panel("CautionPanel").notice
+        return notice.label.text() if notice.isVisible() else ""
+
+    def show_on_map(self, title):
+        self.choose(self.panel("MapPanel").map.box, title)
+
+    def press_in(self, box, text):
+        """A message box's button."""
+        self.desktop.click(self.button_in(box, text))
+
     def run(self):
         """Presses Run, and returns the new result."""
         outcome = self.session.outcome
         before = outcome.kept.result
-        self.wait_for_worker()
-        self.desktop.click(self.view.run_button)
+        self.press_run()
         self.wait_until(lambda: outcome.kept.result is not before)
         return outcome.result
 

@@ -14,7 +14,7 @@ def tick(dialog, text):
 
 
 def click_point(user, name, count):
-    chart = user.panel("ResultsPanel").view.chart
+    chart = user.panel("ChartsPanel").charts.chart
     series = next(each for each in chart.chart.series if each.name == name)
     user.click(chart, chart.position(count, series.y[series.x.index(count)]).toPoint())
 
@@ -74,9 +74,8 @@ def test_from_pipe_records_and_clicks_to_a_design(user, desktop):
     assert user.drawn("loggers") == result.layout(4).nodes
     assert user.drawn("meters") == result.layout(4).meters
     assert len(user.drawn("meters")) == 2
-    view = user.panel("ResultsPanel").view
     for title in ("How often", "Summed sensitivity", "Pressure uncertainty"):
-        user.choose(view.map_box, title)
+        user.show_on_map(title)
         assert session.map.layer("colours").name().startswith(title)
 
 
@@ -118,8 +117,8 @@ def test_the_moga_draws_its_front_and_stop_keeps_it(user, desktop):
     session, outcome = user.session, user.session.outcome
     settings = {"search": "moga", "generations": 1_000_000, "loggers": "5-12"}
     session.set_many(settings, purpose="roughness")
-    chart = user.view.panel("ResultsPanel").view.chart
-    desktop.click(user.view.run_button)
+    chart = user.view.panel("MapPanel").charts.chart
+    user.press_run()
     user.wait_until(lambda: outcome.is_partial)
     first = sum(chart.chart.series[0].y)
     user.wait_until(lambda: sum(chart.chart.series[0].y) > first)

@@ -95,7 +95,7 @@ def test_an_export_over_a_layer_on_the_map_shows_there(user, desktop, tmp_path):
         desktop.choose_file(path)
         if replacing:
             desktop.answer_dialog(lambda box: desktop.click(box.button(box.StandardButton.Yes)))
-        desktop.click(user.view.export_button)
+        user.press_export()
         desktop.wait_until(desktop.messages)
 
     user.open_example()

@@ -57,15 +57,15 @@ def test_groups_are_mapped_charted_estimated_and_handed_over(user, desktop, town
     session.set_many({"groups": 6, "connected": True, **QUICK})
     result = user.run()
     assert set(user.drawn("colours")) == set(result.groups)
-    view = user.panel("ResultsPanel").view
-    assert [entry.label for entry in view.legend.entries] == list("123456")
+    view = user.panel("MapPanel")
+    assert [entry.label for entry in view.map.legend.entries] == list("123456")
 
     user.click(view.group_button)
     for node in ("J470", "J30"):
         user.click_node(node)
-        assert view.chart.chart.category == str(result.groups[node])
+        assert view.charts.chart.chart.category == str(result.groups[node])
     assert result.groups["J30"] != result.groups["J470"]
-    assert [series.name for series in view.chart.chart.series] == ["Estimated", "True"]
+    assert [series.name for series in view.charts.chart.chart.series] == ["Estimated", "True"]
     desktop.screenshot("grouping-result")
 
     user.click(user.panel("UseGroupsPanel").place_button)
@@ -82,7 +82,7 @@ def test_groups_are_mapped_charted_estimated_and_handed_over(user, desktop, town
     fields["estimates_out"].editor.setFilePath(str(table))
     session.set("grouping_search", "none")
     assert user.run().groups == result.groups
-    assert [series.name for series in view.chart.chart.series] == ["Estimated", "Model"]
+    assert [series.name for series in view.charts.chart.chart.series] == ["Estimated", "Model"]
     with table.open(encoding="utf-8-sig") as file:
         assert len(list(csv.DictReader(file))) == 96 * 6
     desktop.screenshot("grouping-estimates")

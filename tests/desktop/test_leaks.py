@@ -60,7 +60,7 @@ def test_a_proven_layout_within_a_budget_and_then_in_phases(user, desktop):
     desktop.screenshot("leaks-phases")
 
     enter(user, "LeakConstraintsPanel", min_spacing="90000")
-    desktop.click(user.view.run_button)
+    user.press_run()
     desktop.wait_until(user.errors)
     assert "spacing of 90,000 m" in user.errors()[0] and user.session.outcome.result is result
 
@@ -96,7 +96,7 @@ def test_weights_come_from_past_bursts_or_from_a_field(user, desktop):
     enter(user, "LeakAimPanel", delta_d="1", target_share="100")
     result = user.run()
     assert result.layout().weighted_detectable_share == 1 and result.recommended_by == "target"
-    user.choose(user.view.panel("ResultsPanel").view.map_box, "Weight of a leak")
+    user.show_on_map("Weight of a leak")
     assert sorted(filter(None, user.drawn("colours", "value"))) == [12.5, 12.5, 37.5, 37.5]
 
 

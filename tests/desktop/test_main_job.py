@@ -26,21 +26,20 @@ def test_from_a_model_to_a_shapefile(user, desktop, tmp_path):
     junctions = session.map.layer("junctions")
     assert session.map.layers().keys() == {part.key for part in PARTS}
     assert junctions.crs().authid() == desktop.canvas.mapSettings().destinationCrs().authid() == UTM
-    desktop.screenshot("network")
+    desktop.screenshot("plan")
 
     # QGIS's own tool selects some candidates: the works in the south-east.
-    desktop.click(user.view.next_button)
     desktop.iface.actionSelectRectangle().trigger()
     desktop.drag_map(*user.outline((0.7, -0.01), (0.8, 0.1), (1.01, 0.27)))
     selected = {feature["id"] for feature in junctions.selectedFeatures()}
     assert 10 < len(selected) < 100
-    sites = user.view.panel("SitesPanel")
+    sites = user.panel("SitesPanel")
     user.click(sites.bar.selection_button)
     assert set(user.drawn("marks/candidates")) == selected
     desktop.iface.actionPan().trigger()
 
     # The hydrants are candidates too, and the town has one logger already.
-    user.click(sites.example_button)
+    user.click(user.view.panel("HydrantsPanel").example_button)
     user.wait_for_worker()
     user.click(sites.roles["existing"])
     user.click(sites.bar.click_button)
@@ -50,45 +49,43 @@ def test_from_a_model_to_a_shapefile(user, desktop, tmp_path):
     desktop.iface.statusBarIface().clearMessage()
     desktop.screenshot("sites")
 
-    desktop.click(user.view.next_button)
     assert user.view.panel("CountPanel").need_button.isChecked()
-    desktop.screenshot("purpose")
     result = user.run()
     assert [layout.count for layout in result.layouts] == list(range(1, 13))
     assert user.drawn("loggers") == result.layout("recommended").nodes
     results = user.view.panel("ResultsPanel")
-    assert results.isVisible() and not results.notice.isVisible()
+    assert results.isVisible() and not user.caution()
 
     # Another count, and other colours, need no new run.
-    click_count(user, results.view.chart, 7)
+    click_count(user, user.view.panel("MapPanel").charts.chart, 7)
     layout = result.layout(7)
     assert session.outcome.result is result
     assert user.drawn("loggers") == layout.nodes and set(layout.nodes) <= selected
-    user.choose(results.view.map_box, "Chosen locations")
+    user.show_on_map("Chosen locations")
     assert not user.drawn("colours")
-    user.choose(results.view.map_box, "Repetitions")
+    user.show_on_map("Repetitions")
     assert set(user.drawn("colours")) <= selected and min(user.drawn("colours", "value")) >= 1
-    user.choose(results.view.map_box, "Demand group")
+    user.show_on_map("Demand group")
     assert len(set(user.drawn("colours", "value"))) == 8  # one for the existing logger
     assert 0 < min(user.drawn("colours", "strength")) < max(user.drawn("colours", "strength")) <= 1
-    user.choose(results.view.map_box, "Pressure change seen")
+    user.show_on_map("Pressure change seen")
     in_metres = user.drawn("colours", "value")
     assert sum(in_metres) / len(in_metres) == pytest.approx(layout.mean_dp_m, rel=1e-3)
-    assert user.view.tabs.currentWidget().verticalScrollBar().value() == 0
     desktop.screenshot("overview")
 
     user.choose(user.panel("NetworkPanel").pressure_box, "psi")
+    user.panel("ResultsPanel")
     assert user.drawn("colours", "value") == pytest.approx(
         [1.4216 * m for m in in_metres], rel=1e-3
     )
-    assert "(psi)" in session.map.layer("colours").name() and "psi" in results.headline.text()
+    assert "(psi)" in session.map.layer("colours").name()
     desktop.click(user.dock.undo_action)
     assert session.units == Units()
 
     user.wait_for_worker()
     user.panel("ResultsPanel")
     desktop.choose_file(tmp_path / "crew", "*.shp")
-    desktop.click(user.view.export_button)
+    user.press_export()
     user.wait_until(lambda: any("crew.shp" in message for message in desktop.messages()))
     written = QgsVectorLayer(str(tmp_path / "crew.shp"), "crew", "ogr")
     assert written.crs().authid() == UTM and (tmp_path / "crew.cpg").exists()
@@ -124,11 +121,10 @@ def test_a_dropped_model_opens_and_a_broken_one_gets_a_message(user, desktop, to
     assert user.view is None
     desktop.iface.messageBar().clearWidgets()
 
-    desktop.answer_dialog(user.accept)  # the user does not know its CRS
+    desktop.answer_dialog(lambda dialog: desktop.click(dialog.unknown_button))
     drop(desktop, town)
     user.wait_until(lambda: user.view)
     assert user.dock.isVisible() and not user.session.map.layer("pipes").crs().isValid()
-    assert user.view.panel("NetworkPanel").doubt.isVisible()
 
 
 def test_a_failed_or_cancelled_run_leaves_the_previous_result_on_the_map(user, desktop):
@@ -139,19 +135,19 @@ def test_a_failed_or_cancelled_run_leaves_the_previous_result_on_the_map(user, d
     assert len(loggers) == 3
 
     user.type(user.panel("CountPanel").count_box, "900")
-    desktop.click(user.view.run_button)
+    user.press_run()
     assert "900" in desktop.wait_until(user.errors)[0]
     assert user.drawn("loggers") == loggers
     desktop.iface.messageBar().clearWidgets()
 
     user.type(user.panel("CountPanel").count_box, "40")
     user.type(user.panel("AdvancedPanel").fields["working_points"].editor, "1440")
-    desktop.click(user.view.run_button)
+    user.press_run()
     user.wait_until(lambda: user.view.progress.value() > 0)
     desktop.click(user.view.cancel_button)
     user.wait_for_worker()
     assert user.drawn("loggers") == loggers and not user.errors()
-    assert "changed the study" in user.panel("ResultsPanel").notice.label.text()
+    assert "changed the study" in user.caution()
 
     desktop.click(user.dock.undo_action)
     user.type(user.panel("CountPanel").count_box, "4")

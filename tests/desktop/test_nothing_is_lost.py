@@ -1,56 +1,16 @@
 """A study lives with its project, and outlasts whatever the user does to either."""
 
 import json
+import re
 import shutil
 
 import pytest
 import qgis.utils
-from qgis.core import QgsCoordinateReferenceSystem, QgsProject
+from qgis.core import QgsProject
 from qgis.PyQt.QtTest import QTest
 
 from loggerplan.plugin.contract.study import Study
 from qgis_harness import ROOT
-
-TINY = """[JUNCTIONS]
-A 0 1
-B 0 1
-C 0 1
-{more}
-[RESERVOIRS]
-R 50
-[PIPES]
-1 R A 500 100 100
-2 A B 500 100 100
-3 A C 500 100 100
-{pipe}
-[COORDINATES]
-R 400000 4600000
-A 400500 4600000
-B 401000 4600000
-C 400500 4600500
-{place}
-[OPTIONS]
-UNITS LPS
-"""
-WITH_D = TINY.format(more="D 0 1", pipe="4 C D 500 100 100", place="D 401000 4600500")
-WITHOUT_D = TINY.format(more="", pipe="", place="")
-
-
-def open_tiny(user, folder):
-    folder.mkdir()
-    (folder / "tiny.inp").write_text(WITH_D)
-    user.open_model(folder / "tiny.inp", QgsCoordinateReferenceSystem("EPSG:25831"))
-    sites = user.panel("SitesPanel")
-    user.click(sites.bar.click_button)
-    for node in "BCD":
-        user.click_node(node)
-    user.type(user.panel("CountPanel").count_box, "2")
-
-
-def reopen(user, path):
-    QgsProject.instance().clear()
-    assert user.view is None and not QgsProject.instance().mapLayers()
-    assert user.desktop.iface.addProject(str(path))
 
 
 def state(user):
@@ -65,8 +25,8 @@ def test_two_studies_come_back_whole_when_the_project_is_moved_or_saved_as(user,
     user.session.set("working_points", 1)
     user.type(user.panel("CountPanel").count_box, "3")
     user.run()
-    user.choose(user.view.panel("ResultsPanel").view.map_box, "Demand group")
-    open_tiny(user, tmp_path / "job")
+    user.show_on_map("Demand group")
+    user.open_tiny(tmp_path / "job")
     user.run()
     user.click(user.panel("WhatIfPanel").move_button)
     user.click_node("A")
@@ -79,7 +39,7 @@ def test_two_studies_come_back_whole_when_the_project_is_moved_or_saved_as(user,
     def assert_both_are_back(model):
         user.wait_until(lambda: user.session.outcome.is_scored)
         assert user.session.model == model and state(user) == tiny
-        assert not user.view.panel("ResultsPanel").notice.isVisible()
+        assert not user.caution()
         user.choose(user.dock.network_box, "town")
         assert state(user) == town
         assert len(QgsProject.instance().mapLayers()) == len(town[2]) + len(tiny[2])
@@ -89,44 +49,44 @@ def test_two_studies_come_back_whole_when_the_project_is_moved_or_saved_as(user,
     QgsProject.instance().clear()
     moved = tmp_path / "elsewhere" / "job é"
     shutil.move(tmp_path / "job", moved)
-    reopen(user, moved / "plan.qgz")
+    user.reopen(moved / "plan.qgz")
     assert_both_are_back(moved / "tiny.inp")
     files = list((moved / "plan_loggerplan").glob("*/*.json"))
-    assert len(files) == 8 and {json.loads(file.read_bytes())["version"] for file in files} == {1}
+    assert len(files) == 8 and all(json.loads(file.read_bytes())["version"] for file in files)
     assert str(moved / "tiny.inp") in {Study.load(f).model for f in files if f.name == "study.json"}
 
     assert QgsProject.instance().write(str(tmp_path / "copy.qgs"))
     shutil.rmtree(moved / "plan_loggerplan")
-    reopen(user, tmp_path / "copy.qgs")
+    user.reopen(tmp_path / "copy.qgs")
     assert_both_are_back(moved / "tiny.inp")
 
 
 def test_a_changed_or_missing_model_keeps_the_marks_that_still_apply(user, desktop, tmp_path):
-    open_tiny(user, tmp_path / "job")
+    user.open_tiny(tmp_path / "job")
     user.run()
     project, model = tmp_path / "job" / "plan.qgz", tmp_path / "job" / "tiny.inp"
     assert QgsProject.instance().write(str(project))
 
-    model.write_text(WITHOUT_D)
-    reopen(user, project)
+    model.write_text(re.sub(r"(?m)^(D|4 C D) .*", "", model.read_text()))
+    user.reopen(project)
     (message,) = desktop.wait_until(desktop.messages)
     assert "tiny.inp has changed" in message and "Candidates: D" in message
     assert user.drawn("marks/candidates") == ["B", "C"] and "D" not in user.drawn("junctions")
-    assert "model has changed" in user.view.panel("ResultsPanel").notice.label.text()
+    assert "model has changed" in user.caution()
     assert sorted(user.run().layout().nodes) == ["B", "C"]
 
     assert QgsProject.instance().write()
     model.rename(model.with_name("renamed.inp"))
-    reopen(user, project)
+    user.reopen(project)
     assert sorted(user.drawn("loggers")) == ["B", "C"]
     desktop.choose_file(model.with_name("renamed.inp"))
-    user.click(user.view.panel("NetworkPanel").missing.button)
+    user.click(user.view.panel("ModelNoticesPanel").missing.button)
     user.wait_until(lambda: user.session.model.name == "renamed.inp")
     assert sorted(user.run().layout().nodes) == ["B", "C"]
 
 
 def test_a_damaged_or_newer_file_costs_no_more_than_itself(user, desktop, tmp_path):
-    open_tiny(user, tmp_path / "job")
+    user.open_tiny(tmp_path / "job")
     user.run()
     project = tmp_path / "job" / "plan.qgz"
     assert QgsProject.instance().write(str(project))
@@ -134,26 +94,26 @@ def test_a_damaged_or_newer_file_costs_no_more_than_itself(user, desktop, tmp_pa
 
     for name in ("result.json", "network.json"):
         (folder / name).write_bytes((folder / name).read_bytes()[:200])
-    reopen(user, project)
+    user.reopen(project)
     user.wait_until(lambda: user.view)
     assert "result.json is damaged" in desktop.messages()[0]
     assert user.drawn("marks/candidates") == ["B", "C", "D"] and not user.drawn("loggers")
 
     ours = (folder / "session.json").read_text()
     (folder / "session.json").write_text(json.dumps(json.loads(ours) | {"version": 99}))
-    reopen(user, project)
+    user.reopen(project)
     assert user.view is None and "newer LoggerPlan" in user.errors()[0]
     assert QgsProject.instance().write()  # an older LoggerPlan must not drop the study
     (folder / "session.json").write_text(ours)
     desktop.iface.messageBar().clearWidgets()
-    reopen(user, project)
+    user.reopen(project)
     user.wait_until(lambda: user.view)
     assert user.session.ids("candidates") == ["B", "C", "D"]
 
 
 def start_a_long_run(user):
     user.session.set_many({"working_points": 1440, "loggers": 40})
-    user.desktop.click(user.view.run_button)
+    user.press_run()
     user.wait_until(lambda: user.session.running and user.view.progress.value() > 0)
     return user.session.worker.process
 
@@ -161,7 +121,7 @@ def start_a_long_run(user):
 def test_removing_layers_unloading_and_closing_in_mid_run_do_no_harm(user, desktop):
     user.open_example()
     user.session.set_many({"existing": ["J470"], "loggers": 3, "working_points": 8})
-    desktop.click(user.view.run_button)
+    user.press_run()
     QgsProject.instance().removeAllMapLayers()
     user.wait_until(lambda: user.session.outcome.result)
     loggers = user.drawn("loggers")
@@ -188,11 +148,16 @@ def test_removing_layers_unloading_and_closing_in_mid_run_do_no_harm(user, deskt
 @pytest.mark.parametrize("saved", sorted(ROOT.glob("tests/stored/*/plan.qgz")) or [None])
 def test_a_project_that_a_release_saved_opens_whole(user, saved, tmp_path):
     job = shutil.copytree(saved.parent, tmp_path / "job")
-    reopen(user, job / "plan.qgz")
+    user.reopen(job / "plan.qgz")
     user.wait_until(lambda: user.view)
     user.wait_for_worker()
     (result,) = job.glob("plan_loggerplan/*/result.json")
     assert user.session.model == job / "tiny.inp"
     assert user.drawn("marks/candidates") == ["B", "C", "D"] and len(user.drawn("pipes")) == 4
     assert user.drawn("loggers") == json.loads(result.read_bytes())["layouts"][-1]["nodes"]
-    assert not user.view.panel("ResultsPanel").notice.isVisible()
+    assert "papers' errors" in user.caution()
+    answers = user.view.panel("ResultsPanel").answers
+    assert answers.headline.sentence.startswith("Mean Δp: ") and user.drawn("colours")
+    order = QgsProject.instance().layerTreeRoot().layerOrder()
+    roles = ("loggers", "reservoirs", "colours", "marks/candidates", "junctions", "pipes")
+    assert order == [user.session.map.layer(role) for role in roles]

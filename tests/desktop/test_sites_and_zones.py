@@ -56,7 +56,7 @@ def test_hydrants_are_matched_proposed_exported_and_kept(user, desktop, town, tm
     user.wait_for_worker()
     records = {feature["id"]: feature for feature in hydrants.getFeatures()}
     QgsProject.instance().removeMapLayer(hydrants)  # the study has its own copy
-    matches = user.view.panel("MatchesPanel")
+    matches = user.panel("MatchesPanel")
     assert matches.tiles.text() == "Matched 129 · Doubtful 2 · No match 1"
     assert [row[0] for row in cells(matches.table)] == ["H132", "H084", "H131"]
     assert sites.counts["candidates"].text() == "131"
@@ -70,7 +70,7 @@ def test_hydrants_are_matched_proposed_exported_and_kept(user, desktop, town, tm
     assert desktop.canvas.extent().contains(*user.place_of("J494"))
     desktop.canvas.setExtent(whole_town)
 
-    user.click(sites.propose_button)
+    user.click(user.panel("SitesPanel").propose_button)
     user.wait_until(lambda: user.session.ids("pinned"))
     proposed = cells(user.view.panel("ProposedPanel").table)
     assert [row[2] for row in proposed] == ["inlet", "critical point", "average pressure"] * 2
@@ -93,7 +93,7 @@ def test_hydrants_are_matched_proposed_exported_and_kept(user, desktop, town, tm
     user.session.set_many({"loggers": 3, "working_points": 1})
     user.run()
     desktop.choose_file(tmp_path / "crew.csv")
-    desktop.click(user.view.export_button)
+    user.press_export()
     user.wait_until((tmp_path / "crew.csv").exists)
     with (tmp_path / "crew.csv").open(encoding="utf-8-sig") as file:
         rows = list(csv.DictReader(file))
@@ -226,6 +226,6 @@ def test_a_drawn_area_limits_the_study(user, desktop):
     inside = user.session.setting_out.scope()
     user.assert_encloses(inside, ring)
     assert len(user.drawn("area")) == 1
-    assert f"{len(inside)} of {len(inside)}" in user.panel("SitesPanel").summary.text()
+    assert f"{len(inside)} of {len(inside)}" in user.panel("HydrantsPanel").summary.text()
     user.session.set_many({"loggers": 3, "working_points": 1})
     assert set(user.run().layout().nodes) <= inside

@@ -16,7 +16,7 @@ def test_sites_are_marked_by_click_box_lasso_and_expression(user, desktop):
     user.open_example()
     user.session.set("working_points", 4)
     session, sites = user.session, user.panel("SitesPanel")
-    assert "506 of 506" in sites.summary.text()
+    assert "506 of 506" in user.view.panel("HydrantsPanel").summary.text()
 
     user.click(sites.bar.click_button)
     box = user.outline((0.1, 0.1), (0.8, 0.1), (0.8, 0.9), (0.1, 0.9))
@@ -59,8 +59,8 @@ def test_sites_are_marked_by_click_box_lasso_and_expression(user, desktop):
     desktop.click(user.dock.undo_action)
 
     user.type(user.panel("CountPanel").count_box, "5")
-    desktop.wait_until(lambda: desktop.canvas.mapTool() is not sites.bar.click_button.tool)
     result = user.run()
+    assert desktop.canvas.mapTool() is not sites.bar.click_button.tool
     assert result.existing == ["J470"]
     assert set(result.layout().nodes) <= set(boxed) - set(forbidden)
 
@@ -105,7 +105,7 @@ def test_placement_follows_demand_groups_that_are_drawn_or_corrected(user, deskt
     assert editor.groups() == {node: tag.replace("_", " ") for node, tag in by_tag.items()}
 
     user.run()
-    user.choose(user.view.panel("ResultsPanel").view.map_box, "Demand group")
+    user.show_on_map("Demand group")
     shown = dict(zip(user.drawn("colours"), user.drawn("colours", "value")))
     assert len(shown) > 400 and shown.items() <= session.get("demand_groups").items()
 
@@ -179,7 +179,7 @@ def test_what_if_moves_adds_pins_probes_and_compares(user, desktop, tmp_path):
     dialog.close()
 
     desktop.choose_file(tmp_path / "mine.csv")
-    desktop.click(user.view.export_button)
+    user.press_export()
     user.wait_until((tmp_path / "mine.csv").exists)
     with (tmp_path / "mine.csv").open(encoding="utf-8-sig") as rows:
         assert [row["node"] for row in csv.DictReader(rows)] == mine

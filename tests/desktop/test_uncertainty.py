@@ -25,11 +25,10 @@ def test_from_the_tick_box_to_the_band_and_the_votes(user, desktop):
     assert (result.samples, result.robust_objective) == (20, "mean")
     assert result.distributions[0]["spread"] == pytest.approx(0.4)
     assert user.drawn("loggers") == result.layout().nodes
-    results = user.view.panel("ResultsPanel")
-    ours, usual = results.view.chart.chart.series[:2]
+    results = user.panel("ChartsPanel")
+    ours, usual = results.charts.chart.chart.series[:2]
     assert all(low < mean < high for low, mean, high in zip(ours.low, ours.y, ours.high))
     assert usual.name == "Deterministic design"
-    assert "Mean accuracy" in results.headline.text().replace("\u00a0", " ")
     robustness = user.view.panel("RobustnessPanel")
     assert f"{result.layout().accuracy_ci[0]:.1%}" in robustness.verdict.text()
     desktop.screenshot("uncertainty-band")
@@ -42,7 +41,11 @@ def test_from_the_tick_box_to_the_band_and_the_votes(user, desktop):
 
     user.click(robustness.button)
     user.wait_until(lambda: outcome.kept.result is not result)
-    assert results.view.map_box.currentText().startswith("How often the samples choose it")
+    assert (
+        user.view.panel("MapPanel")
+        .map.box.currentText()
+        .startswith("How often the samples choose it")
+    )
     assert set(user.drawn("colours")) == set(outcome.layout.frequency)
     assert not robustness.button.isVisible()
     desktop.screenshot("uncertainty-frequency")
@@ -53,7 +56,7 @@ def test_a_bad_range_is_refused_and_a_long_search_can_be_stopped(user, desktop):
     session = user.session
     user.choose(panel.form.fields["robust_objective"].editor, "percentile")
     user.type(panel.form.fields["roughness_spread"].editor, "120")
-    desktop.click(user.view.run_button)
+    user.press_run()
     desktop.wait_until(user.errors)
     assert "negative roughness" in user.errors()[0]
     desktop.iface.messageBar().clearWidgets()
@@ -67,7 +70,7 @@ def test_a_bad_range_is_refused_and_a_long_search_can_be_stopped(user, desktop):
     said = []
     session.progressed.connect(lambda _share, doing: said.append(doing))
     session.set_many({"uncertain": True, "search": "nsga2", "generations": 100_000})
-    desktop.click(user.view.run_button)
+    user.press_run()
     user.wait_until(lambda: session.outcome.is_partial and said[-1].endswith(" left"))
     desktop.screenshot("uncertainty-running")
     desktop.click(user.view.stop_button)

@@ -1,13 +1,15 @@
 """A click on a chart picks the layout that the user aimed at."""
 
+from datetime import datetime
+
 import pytest
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtTest import QTest
 
-from loggerplan.plugin.contract.display import Chart, Series
+from loggerplan.plugin.contract.display import Chart, Series, clock_seconds
 from loggerplan.plugin.contract.units import Units
 from loggerplan.plugin.gui.widgets.chart import ChartWidget
-from loggerplan.plugin.gui.widgets.chart_axes import value_axis
+from loggerplan.plugin.gui.widgets.chart_axes import clock_axis, clock_label, value_axis
 
 
 def shown(*series):
@@ -42,3 +44,15 @@ def test_an_axis_holds_its_values_between_a_few_ticks(values):
     axis = value_axis(values)
     assert 2 <= len(axis.ticks) <= 8
     assert all(-1e-6 <= axis.share(value) <= 1 + 1e-6 for value in values)
+
+
+def test_a_gain_of_a_hundredth_of_a_point_looks_flat():
+    widget = shown(Series("Ours", [1, 2, 3], [0.342, 0.3421, 0.34215]))
+    assert widget.position(1, 0.342).y() - widget.position(3, 0.34215).y() < 1
+    axis = value_axis([99.1, 99.115])
+    assert axis.share(99.115) - axis.share(99.1) < 0.02
+
+
+def test_readings_are_charted_against_dates_and_round_hours():
+    ends = [clock_seconds(datetime(2024, 3, 5, 17, 20)), clock_seconds(datetime(2024, 3, 6, 14))]
+    assert [*map(clock_label, clock_axis(ends).ticks)] == ["18:00", "6 Mar", "06:00", "12:00"]

@@ -34,7 +34,7 @@ def test_a_setting_of_one_purpose_waits_while_another_is_chosen():
     choices.change({"merge_distance": 50})
     assert (study(choices)["method"], study(choices)["existing"]) == ("svd", ["J1"])
     choices.change({}, purpose="leaks")
-    assert (study(choices).method, study(choices).merge_distance) == ("locate", None)
+    assert (study(choices)["method"], study(choices)["merge_distance"]) == ("locate", None)
 
 
 def test_undo_takes_back_one_step_at_a_time_and_a_refused_value_is_none():

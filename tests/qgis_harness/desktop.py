@@ -41,6 +41,7 @@ class Desktop:
         self.window = self.iface.mainWindow()
         self.canvas = self.iface.mapCanvas()
         self.wait_until = wait
+        self.clicks = 0  # on widgets
         self._answers = []
         self._answering = []
         self._unanswered_since = None
@@ -73,6 +74,7 @@ class Desktop:
         assert target.isEnabled(), f"{target.objectName() or target} is disabled"
         if at is None and isinstance(target, (QCheckBox, QRadioButton)):
             at = QPoint(8, target.height() // 2)  # the middle may be past the label's end
+        self.clicks += 1
         QTest.mouseClick(target, LEFT, NO_KEY, at or target.rect().center())
         QTest.qWait(0)
 

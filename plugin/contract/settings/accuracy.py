@@ -17,6 +17,7 @@ _WITH_LOGGERS = ("place", "score", "design", "pack", "calibrate")
 _FOR_LEAKS = {"method": LEAK_METHODS}
 _IN_THE_FIELD = {"errors": ("field",)}
 _SMALLEST_CHANGE_M = 0.01
+LOGGER_NOISE_AND_OFFSET_M = {"basic": (0.25, 0.3), "standard": (0.1, 0.15), "precise": (0.02, 0.05)}
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...contract.settings.accuracy import AccuracySettings
+from ...contract.settings.accuracy import LOGGER_NOISE_AND_OFFSET_M, AccuracySettings
 from ..jobs.job import Job
 from ..support.arrays import FloatArray
 from .findings import findings_of
@@ -15,7 +15,6 @@ from .findings import findings_of
 _MEMORY_S = 2 * 3600
 _OWN_SHARE = 0.25  # of a passing error's variance: what even the next reading does not share
 _SCALE_OF_STATE = {"rough": 1.5, "uncalibrated": 1.0, "calibrated": 0.4}
-_NOISE_AND_OFFSET_M = {"basic": (0.25, 0.3), "standard": (0.1, 0.15), "precise": (0.02, 0.05)}
 _OF_DEMAND = ("group_demand", "junction_demand", "passing_group_demand", "passing_junction_demand")
 _OF_RESISTANCE = ("group_resistance", "pipe_resistance")
 _OF_DEVICES = ("setting_m", "device_share")
@@ -88,7 +87,7 @@ def errors_of(job: Job) -> ErrorModel:
     settings = job.study.accuracy
     if settings.errors == "paper" and job.study.command != "calibrate":
         return _of_the_papers(settings)
-    noise, offset = _NOISE_AND_OFFSET_M[settings.logger_type]
+    noise, offset = LOGGER_NOISE_AND_OFFSET_M[settings.logger_type]
     errors = ErrorModel(noise_m=noise, offset_m=offset).scaled(
         _SCALE_OF_STATE[settings.model_state],
         *(*_OF_RESISTANCE, *_OF_DEVICES, "group_demand", "junction_demand", "structure_share"),

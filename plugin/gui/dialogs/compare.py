@@ -36,7 +36,7 @@ class Side:
 
     def draw(self, session: Session, view: MapView | None, legend: list[Entry]) -> None:
         drawing, nodes = session.drawing, self.box.currentData()
-        overlays = [loggers_overlay(nodes, (), session.setting_out.hydrant_names(), drawing)]
+        overlays = [loggers_overlay(nodes, (), drawing)]
         if view is not None and self.score is not None:
             ids, elements = ids_of(view, self.score), drawing.elements(view.target)
             overlays.append(view_overlay(view, ids, legend, elements, session.units, scale=0.7))
@@ -76,7 +76,8 @@ class CompareDialog(QDialog):
 
     def _list_layouts(self) -> None:
         outcome = self._session.outcome
-        assert outcome.result is not None and outcome.layout is not None
+        if outcome.result is None or outcome.layout is None:
+            return
         choices = [
             (tr("Computed: {}").format(loggers_text(layout.count)), layout.nodes)
             for layout in outcome.result.layouts
@@ -86,10 +87,11 @@ class CompareDialog(QDialog):
         for title, nodes in (
             (tr("Earlier run: {}"), outcome.earlier),
             (tr("Your pinned loggers: {}"), self._session.ids("pinned")),
+            *((tr("Your earlier layout: {}"), edit) for edit in reversed(outcome.restorable())),
             (tr("Your own: {}"), outcome.kept.own),
         ):
             if nodes:
-                other = len(choices) if nodes is outcome.kept.own else other
+                other = len(choices) if nodes in (outcome.kept.own, *outcome.edits) else other
                 choices.append((title.format(loggers_text(len(nodes))), nodes))
         for side, index in zip(self.sides, (chosen, other)):
             for title, nodes in choices:

@@ -6,14 +6,13 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-from qgis.core import QgsProject, QgsSettings
-from qgis.PyQt.QtCore import QDir
-from qgis.PyQt.QtWidgets import QFileDialog, QMessageBox
+from qgis.PyQt.QtWidgets import QMessageBox
 
 from ...contract.language import tr, translatable
 from ...contract.result import Result
 from ..state.session import Session
 from ..widgets import messages
+from .files import ask_to_save
 
 _FORMATS = {
     ".shp": translatable("Shapefile"),
@@ -25,7 +24,6 @@ _FORMATS = {
     ".kml": translatable("KML for Google Earth"),
     ".png": translatable("Picture of the map"),
 }
-_LAST_FOLDER = "loggerplan/exportFolder"
 
 
 def export_layout(session: Session) -> None:
@@ -53,18 +51,14 @@ def _write(session: Session, result: Result, count: int | None, path: Path) -> N
 
 
 def _ask_path(session: Session) -> Path | None:
-    window, settings = session.iface.mainWindow(), QgsSettings()
-    folder = settings.value(_LAST_FOLDER, QgsProject.instance().homePath() or QDir.homePath())
-    what = "loggers" if session.outcome.nodes else "groups"
+    window, what = session.iface.mainWindow(), "loggers" if session.outcome.nodes else "groups"
     kinds = ";;".join(f"{tr(title)} (*{suffix})" for suffix, title in _FORMATS.items())
-    proposed = str(Path(folder, f"{session.model.stem}_{what}"))
-    name, kind = QFileDialog.getSaveFileName(window, tr("Export"), proposed, kinds)
-    if not name:
+    path, kind = ask_to_save(session, tr("Export"), f"{session.model.stem}_{what}", kinds)
+    if path is None:
         return None
-    path = Path(name)
     if path.suffix.lower() not in _FORMATS:
         suffix = re.search(r"\*(\.\w+)", kind)
-        path = Path(name + (suffix[1] if suffix else ".shp"))
+        path = Path(str(path) + (suffix[1] if suffix else ".shp"))
         question = tr("{} exists already. Replace it?").format(path.name)
         yes = QMessageBox.StandardButton.Yes
         if (
@@ -72,5 +66,4 @@ def _ask_path(session: Session) -> Path | None:
             and QMessageBox.question(window, tr("Export"), messages.tooltip(question)) != yes
         ):
             return None
-    settings.setValue(_LAST_FOLDER, str(path.parent))
     return path

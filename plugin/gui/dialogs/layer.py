@@ -8,7 +8,7 @@ from typing import Any
 
 from qgis.core import QgsMapLayerProxyModel, QgsProject, QgsVectorLayer
 from qgis.gui import QgsFieldComboBox
-from qgis.PyQt.QtWidgets import QDialog, QDialogButtonBox, QFileDialog, QHBoxLayout
+from qgis.PyQt.QtWidgets import QDialog, QDialogButtonBox, QHBoxLayout
 
 from ...contract.language import tr, translatable
 from ...contract.settings.sites import ADDRESS_FIELDS, ELEVATION_FIELDS, ID_FIELDS
@@ -17,6 +17,7 @@ from ...contract.units import LENGTH_UNITS
 from ...gis.snapshots import snapshot
 from ..state.session import Session
 from ..widgets.parts import load_form, narrow_combo, theme_icon
+from .files import ask_to_open, file_kinds
 
 # What to take of each feature: the property, its label, and the names that its field may have.
 Property = tuple[str, str, str]
@@ -26,6 +27,7 @@ POINT_PROPERTIES = (
     ("elevation", translatable("Surveyed elevation"), ELEVATION_FIELDS),
 )
 ZONE_PROPERTIES = (("name", translatable("Name"), NAME_FIELDS),)
+_HYDRANT = re.compile("h[yi]drant", re.IGNORECASE)
 
 
 class LayerDialog(QDialog):
@@ -41,13 +43,16 @@ class LayerDialog(QDialog):
         self.layer_box.setFilters(filters.PolygonLayer if polygons else filters.PointLayer)
         layers = QgsProject.instance().mapLayers().values()
         self.layer_box.setExceptedLayerList([each for each in layers if session.map.owns(each)])
+        offered = map(self.layer_box.layer, range(self.layer_box.count()))
+        if named := [each for each in offered if _HYDRANT.search(each.name())]:
+            self.layer_box.setLayer(named[0])
         self.file_button.setIcon(theme_icon("mActionFileOpen"))
         self.unit_box = narrow_combo()
         self.unit_box.addItems(LENGTH_UNITS)
         self.field_boxes = {name: self._add_field(name, label) for name, label, _ in properties}
 
         self.layer_box.layerChanged.connect(self._follow_layer)
-        self.file_button.clicked.connect(self._open_file)
+        self.file_button.clicked.connect(self.open_file)
         self.selected_box.clicked.connect(self._take)
         self.unit_box.activated.connect(self._take)
         self.buttons.accepted.connect(self.accept)
@@ -64,13 +69,12 @@ class LayerDialog(QDialog):
         self.form.addRow(tr(label), row)
         return box
 
-    def _open_file(self) -> None:
-        kinds = tr("Layers (*.shp *.gpkg *.geojson *.kml *.gpx *.tab *.fgb);;All files (*)")
-        folder = str(self._session.model.parent)
-        if not (path := QFileDialog.getOpenFileName(self, self.windowTitle(), folder, kinds)[0]):
+    def open_file(self) -> None:
+        kinds = file_kinds(tr("Layers"), "shp", "gpkg", "geojson", "kml", "gpx", "tab", "fgb")
+        if not (path := ask_to_open(self._session, self.windowTitle(), kinds)):
             return
         before = self.layer_box.count()
-        self._session.iface.addVectorLayer(path, Path(path).stem, "ogr")
+        self._session.iface.addVectorLayer(str(path), path.stem, "ogr")
         added = self._session.iface.activeLayer()
         if self.layer_box.count() > before and isinstance(added, QgsVectorLayer):
             self.layer_box.setLayer(added)
@@ -128,7 +132,17 @@ def ask_for_layer(
 ) -> dict[str, Any]:
     """The features as GeoJSON, or nothing if the user thinks better of it."""
     dialog = LayerDialog(session, title, polygons, properties)
-    taken = dialog.taken if dialog.exec() else {}
+    if polygons or dialog.layer_box.count():
+        agreed = dialog.exec()
+    else:  # there is nothing to choose from but a file, and nothing to ask if that is clear
+        dialog.open_file()
+        is_clear = dialog.taken and dialog.field_boxes["id"].currentField()
+        agreed = is_clear or (dialog.layer_box.count() and dialog.exec())
+    taken = dialog.taken if agreed else {}
+    if taken and not polygons:  # the study draws its own copy, whose marks the layer would cover
+        root = QgsProject.instance().layerTreeRoot()
+        if (node := root.findLayer(dialog.layer_box.currentLayer().id())) is not None:
+            node.setItemVisibilityChecked(False)
     dialog.deleteLater()
     return taken
 

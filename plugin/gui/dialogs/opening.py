@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from qgis.core import (
@@ -18,12 +18,13 @@ from qgis.PyQt.QtWidgets import QFileDialog, QWidget
 
 from ...contract.language import tr
 from ..state.session import Session
+from .files import file_kinds
 
 _LAST_FOLDER = "loggerplan/modelFolder"
 
 
 def ask_for_model(parent: QWidget) -> Path | None:
-    kinds = f"{tr('EPANET models')} (*.inp *.INP);;{tr('All files')} (*)"
+    kinds = file_kinds(tr("EPANET models"), "inp", "INP")
     folder = QgsSettings().value(_LAST_FOLDER, QgsProject.instance().homePath())
     name, _kind = QFileDialog.getOpenFileName(parent, tr("Open an EPANET model"), folder, kinds)
     if not name:
@@ -55,6 +56,12 @@ def look_at(session: Session, shapes: list[QgsGeometry]) -> None:
         size = max(town.width(), town.height())
         _show(session, box.buffered(2.5 * size / len(session.drawing.nodes) ** 0.5))
         session.iface.mapCanvas().flashGeometries(shapes, session.crs)
+
+
+def look_at_ids(session: Session, ids: Iterable[str], target: str = "nodes") -> None:
+    drawing = session.drawing
+    known = [name for name in ids if name in drawing.elements(target)]
+    look_at(session, [drawing.place_of(name, target) for name in known])
 
 
 def _show(session: Session, box: QgsRectangle) -> None:

@@ -13,7 +13,6 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import (
     QDialog,
     QDialogButtonBox,
-    QFileDialog,
     QFormLayout,
     QHBoxLayout,
     QListWidget,
@@ -29,6 +28,7 @@ from ...gis.drawing import PIPES
 from ...gis.layer_matching import is_polygons, values_by_id, values_by_polygon
 from ..state.session import Session
 from ..widgets.parts import text_label, theme_icon
+from .files import ask_to_open, table_kinds
 
 _MODEL_FIELDS = {
     "tag": translatable("Material (the model's tags)"),
@@ -86,11 +86,9 @@ class PipeFieldsDialog(QDialog):
         self.resize(520, 380)
 
     def _open_table(self) -> None:
-        kinds = tr("Tables and layers (*.csv *.xlsx *.shp *.gpkg *.geojson);;All files (*)")
-        folder = str(self._session.model.parent)
-        if not (path := QFileDialog.getOpenFileName(self, tr("Pipe records"), folder, kinds)[0]):
+        if not (path := ask_to_open(self._session, tr("Pipe records"), table_kinds())):
             return
-        layer = QgsVectorLayer(path, Path(path).stem, "ogr")
+        layer = QgsVectorLayer(str(path), path.stem, "ogr")
         if layer.isValid():
             project = QgsProject.instance()
             project.addMapLayer(layer, False)  # or it would land among the network's own layers

@@ -16,6 +16,7 @@ from ...contract.study import SETTINGS
 from ...gis.drawing import JUNCTIONS, PIPES
 from ...gis.overlays import Marks
 from ...gis.symbols import GREEN, PINK
+from ..dialogs.files import start_folder
 from ..dialogs.layer_values import ask_layer_values
 from ..state.model_watch import target_of
 from ..state.session import Session
@@ -139,7 +140,6 @@ class FileField(Field):
     def build(self) -> QWidget:
         chooser = QgsFileWidget()
         chooser.setDialogTitle(tr(self.declared.label))
-        chooser.setDefaultRoot(str(self.session.model.parent))
         if self.declared.kind is Kind.OUTPUT:
             chooser.setStorageMode(QgsFileWidget.StorageMode.SaveFile)
         chooser.fileChanged.connect(self._read)
@@ -154,6 +154,8 @@ class FileField(Field):
     def refresh(self) -> None:
         value = self.session.get(self.name)
         held = tr("{:,} from the map").format(len(value)) if isinstance(value, dict) else ""
+        writing = self.declared.kind is Kind.OUTPUT
+        self.editor.setDefaultRoot(str(start_folder(self.session, writing)))
         self.editor.blockSignals(True)
         self.editor.setFilePath(value if isinstance(value, str) else "")
         self.editor.blockSignals(False)
@@ -162,6 +164,7 @@ class FileField(Field):
     def _read(self, path: str) -> None:
         writing = self.declared.kind is Kind.OUTPUT
         if not path or Path(path).is_file() or (writing and Path(path).is_absolute()):
+            self.session.last_folder = Path(path).parent if path else self.session.last_folder
             self.session.set(self.name, path or None)
 
     def _take_from_layer(self) -> None:
@@ -177,7 +180,7 @@ class MarksField(Field):
 
     def build(self) -> QWidget:
         if target_of(self.name) == "nodes":
-            marks = Marks(self.name, self.declared.label, colour=GREEN, shape="triangle")
+            marks = Marks(self.name, self.declared.label, colour=GREEN, shape="diamond")
         else:
             marks = Marks(self.name, self.declared.label, "links", (), PINK, "diamond", 3.8)
         return MarkEditor(self.session, marks, bulk=False)

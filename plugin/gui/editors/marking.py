@@ -16,7 +16,7 @@ from ..dialogs.layer import name_of
 from ..state.model_watch import target_of
 from ..state.session import Session
 from ..widgets.parts import column, symbol_icon, text_label, theme_icon
-from .picking import REMOVE, TOGGLE, PickBar
+from .picking import REMOVE, TOGGLE, PickBar, site_source
 
 _NAMED = 3  # more marks than this are only counted
 
@@ -62,7 +62,9 @@ class MarkEditor(QWidget):
     def __init__(self, session: Session, marks: Marks, bulk: bool = True) -> None:
         super().__init__()
         self._session, self._marks = session, marks
-        self.bar = PickBar(session, marks.target, marks.kinds, bulk)
+        sites = site_source(session, lambda: marks.hydrants_only)
+        source = sites if marks.target == "nodes" else None
+        self.bar = PickBar(session, marks.target, marks.kinds, bulk, source)
         self.summary = text_label()
         self.clear_button = clear_button(tr("Clear these marks"))
         badge = QLabel()
@@ -88,7 +90,8 @@ class MarkEditor(QWidget):
         if isinstance(value, str):
             content = Path(value).name
         else:
-            content = f"{len(ids):,}" if len(ids) > _NAMED else some_of(ids) or tr("none")
+            names = [self._session.drawing.name_of(each, self._marks.target) for each in ids]
+            content = f"{len(ids):,}" if len(ids) > _NAMED else some_of(names) or tr("none")
         self.summary.setText(f"{tr(self._marks.title)}: {content}")
         self.clear_button.setEnabled(bool(value))
 

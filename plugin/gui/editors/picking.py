@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 from qgis.core import QgsExpression, QgsFeatureRequest, QgsVectorLayer
 from qgis.gui import QgsExpressionBuilderDialog, QgsMapTool
 from qgis.PyQt.QtCore import Qt, QTimer, pyqtSignal
@@ -21,6 +23,11 @@ TOGGLE, ADD, REMOVE = "toggle", "add", "remove"
 
 def source_of(session: Session, target: str) -> Source:
     return lambda: (session.drawing.elements(target), session.map.crs)
+
+
+def site_source(session: Session, hydrants_only: Callable[[], bool] = lambda: True) -> Source:
+    """The sites that a crew can visit."""
+    return lambda: (session.setting_out.pickable(hydrants_only()), session.map.crs)
 
 
 def tool_button(text: str, icon: str, tip: str, button: QToolButton | None = None) -> QToolButton:
@@ -89,9 +96,11 @@ class PickBar(QWidget):
         target: str = "nodes",
         kinds: tuple[str, ...] = JUNCTIONS,
         bulk: bool = True,
+        source: Source | None = None,
     ) -> None:
         super().__init__()
         self._session, self._target, self._kinds = session, target, kinds
+        self._source = source or source_of(session, target)
         self._expression = ""
         self.row = QHBoxLayout()
         self.row.setSpacing(2)
@@ -121,8 +130,7 @@ class PickBar(QWidget):
 
     def _add_tool(self, text: str, icon: str, tip: str, lasso: bool) -> MapToolButton:
         session = self._session
-        source = source_of(session, self._target)
-        tool = PickTool(session.iface.mapCanvas(), source, self._kinds, lasso)
+        tool = PickTool(session.iface.mapCanvas(), self._source, self._kinds, lasso)
         tool.clicked.connect(
             lambda name, ctrl: self.picked.emit([name], REMOVE if ctrl else TOGGLE)
         )
@@ -137,8 +145,8 @@ class PickBar(QWidget):
         self.hint.setVisible(bool(self.hint.text()))
 
     def _eligible(self, ids: list[str]) -> list[str]:
-        elements = self._session.drawing.elements(self._target)
-        known = (elements[name] for name in dict.fromkeys(ids) if name in elements)
+        elements = self._source()[0]
+        known = (elements[name] for name in dict.fromkeys(ids) if elements.offers(name))
         return [element.id for element in known if not self._kinds or element.kind in self._kinds]
 
     def _pick_selection(self) -> None:

@@ -13,7 +13,6 @@ from ...gis.snapshots import collection
 from ..dialogs.layer import ask_for_layer
 from ..editors.marking import SourceRow
 from ..editors.picking import MapToolButton, source_of
-from ..state.pages import Page
 from ..state.session import Session
 from ..widgets import messages
 from ..widgets.parts import Notice, column, hint_label, theme_icon
@@ -21,10 +20,9 @@ from .panel import Panel
 
 
 class AreaPanel(Panel):
-    page = Page.NETWORK
-    order = 30
+    order = 82
     title = translatable("Limit to an area")
-    rivals = "zones"
+    rivals = "map"
     settings = ("area",)
 
     def __init__(self, session: Session) -> None:

@@ -2,15 +2,12 @@
 
 from __future__ import annotations
 
-from qgis.PyQt.QtWidgets import QLabel
-
 from ...contract.language import tr, translatable
 from ...contract.study import settings_about, settings_of
 from ..editors.fields import Field
 from ..editors.forms import SettingsForm
-from ..state.pages import Page
 from ..state.session import Session
-from ..widgets.parts import column
+from ..widgets.parts import column, heading_label
 from .panel import Panel, panel_classes
 
 _HEADINGS = (
@@ -25,7 +22,6 @@ _HEADINGS = (
 
 
 class _DeclaredPanel(Panel):
-    page = Page.PURPOSE
     settings = ("out", "pick")  # the Export button asks for these
     advanced = False
 
@@ -49,7 +45,7 @@ class _DeclaredPanel(Panel):
 
 
 class MainSettingsPanel(_DeclaredPanel):
-    order = 60
+    order = 10
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
@@ -70,8 +66,7 @@ class AdvancedPanel(_DeclaredPanel):
         layout = column(self)
         self._sections = []
         for title, topics in _HEADINGS:
-            heading, form = QLabel(tr(title)), SettingsForm(session)
-            heading.setStyleSheet("font-weight: bold")
+            heading, form = heading_label(tr(title)), SettingsForm(session)
             layout.addWidget(heading)
             layout.addWidget(form)
             self._sections.append((heading, form, settings_about(*topics)))

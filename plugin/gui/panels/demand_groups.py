@@ -16,9 +16,10 @@ _GROUP_VIEWS = ("demand_group", "group")  # the keys of the maps that `place` an
 
 
 class DemandGroupsPanel(Panel):
-    page = Page.PURPOSE
-    order = 70
-    title = translatable("Your own demand groups")
+    page = Page.PLAN
+    order = 60
+    title = translatable("Draw demand groups")
+    rivals = "map"
     purposes = ("demands", "roughness", "field-test", "meters")
     settings = ("demand_groups",)
 
@@ -30,6 +31,9 @@ class DemandGroupsPanel(Panel):
         self.editor.sources.addWidget(self.computed_button)
         column(self).addWidget(self.editor)
         self.computed_button.clicked.connect(self._start_from_computed)
+
+    def status(self) -> str:
+        return str(len(set(self.editor.groups().values())) or "")
 
     def _start_from_computed(self) -> None:
         """Takes the groups on show, or has some worked out."""

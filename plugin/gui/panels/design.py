@@ -8,8 +8,9 @@ from qgis.PyQt.QtWidgets import QHBoxLayout, QPushButton
 
 from ...contract.errors import some_of
 from ...contract.language import tr, translatable
-from ...gis.overlays import Marks, marks_overlay
-from ...gis.symbols import GREEN, INK, PINK, VERMILION
+from ...gis.overlays import Marks
+from ...gis.site_marks import FLOW_TESTS
+from ...gis.symbols import GREEN, PINK
 from ..editors.forms import SettingsForm
 from ..editors.marking import MarkEditor
 from ..state.pages import Page
@@ -18,10 +19,6 @@ from ..widgets.parts import column, text_label
 from .panel import Panel
 
 _PURPOSES = ("roughness", "field-test")
-_TESTS = Marks("flow_tests", translatable("Your flow tests"), colour=INK, shape="star", size_mm=6)
-_PLANNED = replace(
-    _TESTS, title=translatable("Flow tests"), colour=VERMILION, size_mm=7, labelled=True
-)
 _ON_LINKS = Marks("", "", "links", (), PINK, "diamond", 4.2)
 _EXISTING_METERS = replace(
     _ON_LINKS, setting="existing_meters", title=translatable("Existing flow meters")
@@ -38,7 +35,6 @@ _OWN_LOGGERS = Marks("own_layout", translatable("Your loggers"), colour=GREEN, s
 class _DesignPanel(Panel):
     """A sentence, an editor for each of `marks`, and a form of the other `settings`."""
 
-    page = Page.PURPOSE
     purposes: tuple[str, ...] = _PURPOSES
     about = ""
     marks: tuple[Marks, ...] = ()
@@ -56,7 +52,7 @@ class FlowTestsPanel(_DesignPanel):
     order = 22
     title = translatable("Flow tests")
     about = translatable("An open hydrant makes head loss to learn from. One is open at a time.")
-    marks = (_TESTS,)
+    marks = (FLOW_TESTS,)
     settings = ("flow_tests", "auto_flow_tests", "test_flow", "min_pressure")
 
 
@@ -101,10 +97,10 @@ class OwnLayoutPanel(_DesignPanel):
 
 
 class ProposedTestsPanel(Panel):
-    """Offers the flow tests that a result proposes, and keeps those that it plans on the map."""
+    """Offers the flow tests that a result proposes."""
 
-    page = Page.RESULTS
-    order = 1
+    page = Page.RESULT
+    order = 30
     purposes = _PURPOSES
 
     def __init__(self, session: Session) -> None:
@@ -113,7 +109,9 @@ class ProposedTestsPanel(Panel):
         self.add_button = QPushButton(tr("Add the tests and run"))
         self.add_button.setToolTip(tr("Add the proposed flow tests to the study, and design again"))
         self.preset_button = QPushButton(tr("Plan a field test"))
-        self.preset_button.setToolTip(tr("Turn to the preset, which chooses five flow tests"))
+        self.preset_button.setToolTip(
+            tr("Turn to the field test, which chooses its own flow tests")
+        )
         buttons = QHBoxLayout()
         buttons.addWidget(self.add_button)
         buttons.addWidget(self.preset_button)
@@ -122,24 +120,19 @@ class ProposedTestsPanel(Panel):
         layout.addLayout(buttons)
         self.add_button.clicked.connect(self._add_and_run)
         self.preset_button.clicked.connect(lambda: session.hand_over("field-test"))
-        session.outcome.changed.connect(self._draw_planned)
 
     def wanted(self) -> bool:
         return super().wanted() and bool(self._nodes("proposed_tests"))
 
     def refresh(self) -> None:
-        names = self._hydrants()
-        sites = some_of([names.get(node, node) for node in self._nodes("proposed_tests")])
+        sites = some_of(
+            [self.session.drawing.name_of(node) for node in self._nodes("proposed_tests")]
+        )
         self.proposal.setText(tr("For more head loss to learn from, open {}.").format(sites))
         self.preset_button.setVisible(self.session.outcome.purpose != "field-test")
 
     def _nodes(self, key: str) -> list[str]:
-        result = self.session.outcome.result
-        return [test["node"] for test in result.figures.get(key, [])] if result else []
-
-    def _hydrants(self) -> dict[str, str]:
-        sites = result.sites if (result := self.session.outcome.result) else {}
-        return {node: site.hydrant for node, site in sites.items() if site.hydrant}
+        return [test["node"] for test in self.session.outcome.figures.get(key, [])]
 
     def _add_and_run(self) -> None:
         """The chosen tests become the user's own, as the proposal builds on them."""
@@ -148,11 +141,6 @@ class ProposedTestsPanel(Panel):
         settings = {"flow_tests": tests, "auto_flow_tests": 0}
         session.set_many(settings, tr("Flow tests"), session.outcome.purpose)
         session.run()
-
-    def _draw_planned(self) -> None:
-        nodes, session = self._nodes("flow_tests"), self.session
-        overlay = marks_overlay(_PLANNED, nodes, session.drawing, self._hydrants())
-        session.map.draw("flow_tests", overlay)
 
 
 PANELS = (

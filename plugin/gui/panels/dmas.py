@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from qgis.PyQt.QtWidgets import QFileDialog, QHBoxLayout, QPushButton
+from qgis.PyQt.QtWidgets import QHBoxLayout, QPushButton
 
 from ...contract.display import Column, Table
 from ...contract.errors import some_of
@@ -12,6 +12,7 @@ from ...contract.example import EXAMPLE_FOLDER
 from ...contract.language import tr, translatable
 from ...gis.overlays import Marks
 from ...gis.symbols import INK, PINK
+from ..dialogs.files import ask_to_open, table_kinds
 from ..dialogs.layer import ZONE_PROPERTIES, ask_for_layer
 from ..editors.forms import SettingsForm
 from ..editors.marking import MarkEditor, SourceRow
@@ -45,7 +46,7 @@ _BOUNDARIES = ("dma_meters", "dma_polygons")
 
 
 class DmaPanel(ZonePanel):
-    order = 20
+    order = 80
     title = translatable("DMAs")
     settings = (*_BOUNDARIES, "closed_valves", "dma_name_field", "dma_flows", "dma")
     zones_key, zones_title = "dmas", translatable("DMAs")
@@ -93,16 +94,16 @@ class DmaPanel(ZonePanel):
         self.found.layout().addWidget(self.chart)
 
     def zone_table(self) -> Table:
-        columns = {"inflow": Column("In"), "outflow": Column("Out"), "storage": Column("Stored")}
-        columns["consumption"] = Column("Used")
+        titles = {"inflow": tr("In"), "outflow": tr("Out"), "storage": tr("Stored")}
+        titles["consumption"] = tr("Used")
         if any(dma["metered"] for dma in self.zones()):
-            columns["modelled"] = Column("Model")
+            titles["modelled"] = tr("Model")
         size = self.session.units.size("flow")  # named once, as the columns are narrow
         first = Column(self.session.units.label(tr("Day's mean"), "flow"))
         rows = [
-            [dma["name"], *(dma[f"{key}_lps"] / size for key in columns)] for dma in self.zones()
+            [dma["name"], *(dma[f"{key}_lps"] / size for key in titles)] for dma in self.zones()
         ]
-        return Table("balance", "Balance", [first, *columns.values()], rows)
+        return Table("balance", "", [first, *map(Column, titles.values())], rows)
 
     def hinted_links(self) -> list[str]:
         """Where polygons need a meter."""
@@ -135,10 +136,8 @@ class DmaPanel(ZonePanel):
         self.chart.show_chart(named, self.session.units)
 
     def _choose_table(self) -> None:
-        kinds = tr("Tables and layers (*.csv *.txt *.xlsx *.shp *.gpkg *.geojson);;All files (*)")
-        folder = str(self.session.model.parent)
-        if path := QFileDialog.getOpenFileName(self, tr("DMA meters"), folder, kinds)[0]:
-            self._read_meters(path, self.session.get("dma_flows"))
+        if path := ask_to_open(self.session, tr("DMA meters"), table_kinds()):
+            self._read_meters(str(path), self.session.get("dma_flows"))
 
     def _read_meters(self, path: str, flows: str | None) -> None:
         """The ids replace the file, so that they show on the map and can be corrected there."""

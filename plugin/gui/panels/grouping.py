@@ -6,7 +6,7 @@ import re
 from pathlib import Path
 
 from qgis.core import QgsProcessingUtils, QgsProject, QgsVectorFileWriter, QgsVectorLayer
-from qgis.PyQt.QtWidgets import QFileDialog, QHBoxLayout, QMenu, QPushButton
+from qgis.PyQt.QtWidgets import QHBoxLayout, QMenu, QPushButton
 
 from ...contract.errors import OutputError
 from ...contract.example import EXAMPLE_FOLDER, example_model
@@ -14,12 +14,13 @@ from ...contract.language import tr, translatable
 from ...contract.result import Result
 from ...gis.overlays import Marks
 from ...gis.symbols import INK
+from ..dialogs.files import ask_to_open, table_kinds
 from ..editors.forms import SettingsForm
 from ..editors.marking import MarkEditor
 from ..state.pages import Page
 from ..state.session import Session
 from ..widgets import messages
-from ..widgets.parts import column, text_label, theme_icon
+from ..widgets.parts import column, heading_label, text_label, theme_icon
 from .panel import Panel
 
 _METERS = Marks("meters", translatable("Flow meters"), "links", (), INK, "diamond", 4.2)
@@ -33,7 +34,7 @@ _CHECK_ONLY = {
 
 
 class MetersPanel(Panel):
-    page = Page.PURPOSE
+    page = Page.PLAN
     order = 20
     purposes = ("meters",)
     settings = ("meters",)
@@ -52,6 +53,7 @@ class MetersPanel(Panel):
         sources.addWidget(self.table_button)
         sources.addWidget(self.layer_button)
         layout = column(self)
+        layout.addWidget(heading_label(tr("Where are your flow meters?")))
         layout.addWidget(self.editor)
         layout.addLayout(sources)
         layout.addWidget(self.example_button)
@@ -65,10 +67,8 @@ class MetersPanel(Panel):
         self.example_button.setVisible(is_example and not self.session.get("meters"))
 
     def _choose_table(self) -> None:
-        kinds = tr("Tables and layers (*.csv *.txt *.xlsx *.shp *.gpkg *.geojson);;All files (*)")
-        folder = str(self.session.model.parent)
-        if path := QFileDialog.getOpenFileName(self, tr("Flow meters"), folder, kinds)[0]:
-            self._read(path)
+        if path := ask_to_open(self.session, tr("Flow meters"), table_kinds()):
+            self._read(str(path))
 
     def _read(self, path: str) -> None:
         """The ids replace the file, so that they show on the map and can be corrected there."""
@@ -107,7 +107,6 @@ class MetersPanel(Panel):
 
 
 class MeterReadingsPanel(Panel):
-    page = Page.PURPOSE
     order = 65
     title = translatable("Real meter readings")
     purposes = ("meters",)
@@ -126,8 +125,8 @@ class MeterReadingsPanel(Panel):
 
 
 class UseGroupsPanel(Panel):
-    page = Page.RESULTS
-    order = 5
+    page = Page.RESULT
+    order = 30
     purposes = ("meters",)
 
     def __init__(self, session: Session) -> None:

@@ -8,7 +8,6 @@ from qgis.core import QgsProject, QgsVectorLayer, QgsWkbTypes
 from qgis.PyQt.QtWidgets import QHBoxLayout, QLabel, QMenu, QPushButton
 
 from ...contract.language import tr, translatable
-from ...contract.result import Result
 from ...contract.settings.leaks import gap_text
 from ...gis.burst_layer import bursts_by_pipe
 from ..editors.forms import SettingsForm
@@ -27,7 +26,7 @@ from ..widgets.parts import (
 )
 from .panel import Panel
 
-_PURPOSES = ("leaks", "leak-monitoring")
+_PURPOSES = ("leaks", "leak-monitoring", "locating")
 _AIMS = {
     "coverage": translatable("Notice the most leaks"),
     "locate": translatable("Tell where a leak is"),
@@ -37,7 +36,7 @@ _WEIGHT_TABLES = ("pipe_weights", "junction_weights")
 
 
 class LeakAimPanel(Panel):
-    order = 20
+    order = 5
     purposes = _PURPOSES
     settings = ("method", "delta_d", "logger_accuracy", "target_share")
 
@@ -57,6 +56,7 @@ class LeakAimPanel(Panel):
 
     def refresh(self) -> None:
         self.aim_box.setCurrentIndex(self.aim_box.findData(self.session.get("method")))
+        self.aim_box.setEnabled(len(self.session.purpose.choices["method"]) > 1)
 
 
 class _FoldedPanel(Panel):
@@ -179,8 +179,8 @@ class PhasesPanel(_FoldedPanel):
 class ProofPanel(Panel):
     """How good the layout on show is known to be, and a button for each phase."""
 
-    page = Page.RESULTS
-    order = -10
+    page = Page.RESULT
+    order = 30
     purposes = _PURPOSES
 
     def __init__(self, session: Session) -> None:
@@ -192,15 +192,15 @@ class ProofPanel(Panel):
         layout.addLayout(self._row)
 
     def wanted(self) -> bool:
-        result = self.session.outcome.result
-        return super().wanted() and bool(self._verdict() or result and "phases" in result.figures)
+        return super().wanted() and bool(
+            self._verdict() or "phases" in self.session.outcome.figures
+        )
 
     def refresh(self) -> None:
         outcome = self.session.outcome
-        assert outcome.result is not None
         self.verdict.setText(self._verdict())
         self.verdict.setVisible(bool(self.verdict.text()))
-        self._list_phases(outcome.result)
+        self._list_phases()
         for count, button in self.phase_buttons.items():
             button.setChecked(not outcome.is_own and count == len(outcome.nodes))
 
@@ -213,8 +213,8 @@ class ProofPanel(Panel):
         text = tr("Within {gap} of the best that {loggers} could do.")
         return text.format(gap=gap_text(layout.gap), loggers=loggers_text(layout.count))
 
-    def _list_phases(self, result: Result) -> None:
-        counts = [phase["count"] for phase in result.figures.get("phases", [])]
+    def _list_phases(self) -> None:
+        counts = [phase["count"] for phase in self.session.outcome.figures.get("phases", [])]
         if counts == list(self.phase_buttons):
             return
         empty(self._row)

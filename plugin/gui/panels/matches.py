@@ -28,17 +28,16 @@ _FIELDS = ("hydrant_id_field", "hydrant_address_field", "hydrant_elevation_field
 
 
 class MatchesPanel(Panel):
-    page = Page.SITES
-    order = 10
+    page = Page.PLAN
+    order = 44
     title = translatable("Matched points")
-    collapsed = False
+    rivals = "map"
     settings = (*_LAYERS, *_RULES, *_FIELDS)
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self.sources = {setting: SourceRow(session, setting) for setting in _LAYERS}
         self.problem, self.tiles, self.table = Notice(tr("Try again")), Tiles(), TableWidget()
-        self.table.setToolTip(tr("Click a point to see it on the map"))
         self.form = SettingsForm(session, _RULES)
         rules = folding_box(tr("How points are matched"), self.form, collapsed=True)
         layout = column(self)
@@ -55,6 +54,12 @@ class MatchesPanel(Panel):
     def wanted(self) -> bool:
         return any(map(self.session.get, _LAYERS))
 
+    def status(self) -> str:
+        if self.session.setting_out.problem:
+            return tr("failed")
+        count = len(self._to_check)
+        return tr("{count} to check").format(count=count) if count else ""
+
     def _list_matches(self) -> None:
         matches = self.session.setting_out.matches()
         counts = Counter(match["status"] for match in matches)
@@ -67,13 +72,14 @@ class MatchesPanel(Panel):
         self.problem.say(self.session.setting_out.problem)
         self._to_check = [m for status in TO_CHECK for m in matches if m["status"] == status]
         rows = [[match["id"], match["reason"]] for match in self._to_check]
-        table = Table("matches", "Points to check", [Column("To check"), Column("Why")], rows)
+        table = Table("matches", "", [Column(tr("To check")), Column(tr("Why"))], rows)
         self.table.show_table(table, self.session.units)
         icons = {status: symbol_icon(match_symbol(status)) for status in TO_CHECK}
         for row, match in enumerate(self._to_check):
             self.table.item(row, 0).setIcon(icons[match["status"]])
         self.table.fit_contents()
         self.table.setVisible(bool(rows))
+        self.statusChanged.emit()
 
     def _look_at(self, row: int) -> None:
         match, nodes = self._to_check[row], self.session.drawing.nodes

@@ -1,50 +1,83 @@
-"""The first step: what the model holds, where it lies, and the units to show."""
+"""The model: what is amiss with it, what it holds, where it lies, and the units to show."""
 
 from __future__ import annotations
 
 from collections import Counter
 
-from ...contract.language import tr
+from qgis.PyQt.QtWidgets import QPushButton
+
+from ...contract.language import tr, translatable
 from ...contract.units import FLOW_UNITS, LENGTH_UNITS, PRESSURE_UNITS
-from ...gis.snapshots import crs_text
-from ..dialogs.crs import crs_chooser, crs_doubt
+from ...gis.crs import misfit
+from ..dialogs.crs import ask_for_crs, crs_name
 from ..dialogs.opening import ask_for_model, zoom_to
 from ..state.pages import Page
 from ..state.session import Session
 from ..widgets import messages
-from ..widgets.parts import Notice, load_form, theme_icon
+from ..widgets.parts import Notice, column, load_form, theme_icon
 from ..widgets.tiles import Tiles
 from .panel import Panel
 
 _UNITS = {"pressure": PRESSURE_UNITS, "flow": FLOW_UNITS, "length": LENGTH_UNITS}
 
 
+class ModelNoticesPanel(Panel):
+    page = Page.PLAN
+    order = -10
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self.missing, self.lost = Notice(tr("Locate…")), Notice()
+        self.warnings, self.doubt = Notice(), Notice(tr("Choose…"))
+        layout = column(self)
+        layout.setSpacing(2)
+        for notice in (self.missing, self.lost, self.warnings, self.doubt):
+            layout.addWidget(notice)
+        self.missing.button.clicked.connect(self._locate)
+        self.warnings.button.clicked.connect(self.warnings.show_all)
+        self.doubt.button.clicked.connect(lambda: _choose_crs(session))
+
+    def refresh(self) -> None:
+        session, drawing = self.session, self.session.drawing
+        lacking = tr("The model is not at {path}.").format(path=session.model)
+        self.missing.say("" if session.model.is_file() else lacking)
+        self.lost.say(session.watch.describe_lost(limit=20))
+        self.warnings.say_briefly(drawing.warnings)
+        known = session.crs.isValid() and not drawing.schematic
+        self.doubt.say(misfit(drawing, session.crs) if known else "")
+
+    def _locate(self) -> None:
+        if path := ask_for_model(self.window()):
+            self.session.when_installed(lambda: self.session.watch.read(path))
+
+
+def _choose_crs(session: Session) -> None:
+    window, known = session.iface.mainWindow(), session.get("crs") or ""
+    if (crs := ask_for_crs(window, session.model.name, session.drawing, known)) is not None:
+        session.set("crs", crs or None)
+        if not session.map.project.crs().isValid():
+            session.map.project.setCrs(session.crs)
+        zoom_to(session)
+
+
 class NetworkPanel(Panel):
-    page = Page.NETWORK
-    order = 0
+    order = 90
+    title = translatable("Model, CRS and units")
     settings = ("crs", "pressure_unit", "flow_unit", "length_unit")
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         load_form("network", self)
-        self.chooser, self.census = crs_chooser(), Tiles()
+        self.census = Tiles()
+        self.crs_button = QPushButton(theme_icon("mActionSetProjection"), "", minimumWidth=60)
         self.notices.addWidget(self.census)
-        self.missing, self.lost = Notice(tr("Locate…")), Notice()
-        self.warnings, self.doubt = Notice(tr("Show")), Notice()
-        for notice in (self.missing, self.lost, self.warnings):
-            self.notices.addWidget(notice)
-        self.crs_slot.addWidget(self.chooser)
-        self.crs_slot.addWidget(self.doubt)
+        self.crs_slot.addWidget(self.crs_button)
         self.zoom_button.setIcon(theme_icon("mActionZoomToLayer"))
         self.reload_button.setIcon(theme_icon("mActionRefresh"))
 
-        self.chooser.crsChanged.connect(self._set_crs)
+        self.crs_button.clicked.connect(lambda: _choose_crs(session))
         self.zoom_button.clicked.connect(lambda: zoom_to(session))
         self.reload_button.clicked.connect(self._reload)
-        self.missing.button.clicked.connect(self._locate)
-        self.warnings.button.clicked.connect(
-            lambda: messages.show_text(self.window(), "\n\n".join(session.drawing.warnings))
-        )
         for quantity, symbols in _UNITS.items():
             box = getattr(self, f"{quantity}_box")
             box.addItems(symbols)
@@ -57,16 +90,9 @@ class NetworkPanel(Panel):
         self.description.setText(drawing.title[:200])
         self.description.setVisible(bool(drawing.title))
         self.census.show_figures(self._census())
-        found = session.model.is_file()
-        self.missing.say("" if found else tr("The model is not at {}.").format(session.model))
-        self.lost.say(session.watch.describe_lost(limit=20))
-        warned = tr("Warnings from reading the model: {}").format(len(drawing.warnings))
-        self.warnings.say(warned if drawing.warnings else "")
-        self.chooser.blockSignals(True)
-        self.chooser.setCrs(session.crs)
-        self.chooser.blockSignals(False)
-        self.chooser.setEnabled(not drawing.schematic)
-        self.doubt.say(crs_doubt(drawing, session.crs))
+        unset = tr("None: the drawing is a schematic") if drawing.schematic else tr("Choose…")
+        self.crs_button.setText(crs_name(session.crs) if session.crs.isValid() else unset)
+        self.crs_button.setEnabled(not drawing.schematic)
         for quantity in _UNITS:
             getattr(self, f"{quantity}_box").setCurrentText(session.units.symbol(quantity))
 
@@ -82,10 +108,6 @@ class NetworkPanel(Panel):
             (tr("PRV") if kinds["prv"] == 1 else tr("PRVs"), f"{kinds['prv']:,}"),
         ]
 
-    def _set_crs(self) -> None:
-        self.session.set("crs", crs_text(self.chooser.crs()))
-        zoom_to(self.session)
-
     def _reload(self) -> None:
         before = self.session.drawing
 
@@ -95,9 +117,5 @@ class NetworkPanel(Panel):
 
         self.session.when_ready(read)
 
-    def _locate(self) -> None:
-        if path := ask_for_model(self.window()):
-            self.session.when_installed(lambda: self.session.watch.read(path))
 
-
-PANELS = (NetworkPanel,)
+PANELS = (ModelNoticesPanel, NetworkPanel)

@@ -17,7 +17,7 @@ from .panel import Panel
 
 
 class OtherPurposesPanel(Panel):
-    page = Page.RESULTS
+    page = Page.DETAILS
     order = 15
     title = translatable("Other purposes")
     settings = ("all_purposes",)  # it takes seconds, so here it is asked for and not set
@@ -55,7 +55,8 @@ class OtherPurposesPanel(Panel):
     def _score(self) -> None:
         session, outcome = self.session, self.session.outcome
         result, nodes = outcome.result, outcome.nodes
-        assert result is not None
+        if result is None:
+            return
         study = outcome.scoring_study(nodes).changed(all_purposes=True)
 
         def done(score: Result) -> None:

@@ -1,4 +1,4 @@
-"""Making the field pack, and reading back what the crew did."""
+"""Making the field pack."""
 
 from __future__ import annotations
 
@@ -7,11 +7,10 @@ from typing import Any
 
 from qgis.core import QgsFeedback, QgsPrintLayout, QgsProject, QgsSettings
 from qgis.gui import QgsFileWidget
-from qgis.PyQt.QtCore import QDir, Qt, QUrl
+from qgis.PyQt.QtCore import Qt, QUrl
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import (
     QApplication,
-    QFileDialog,
     QHBoxLayout,
     QProgressDialog,
     QPushButton,
@@ -21,9 +20,11 @@ from qgis.PyQt.QtWidgets import (
 from ...contract.errors import LoggerPlanError
 from ...contract.language import tr, translatable
 from ...contract.result import Result
-from ...contract.study import Study
+from ...contract.study import SETTINGS, Study, settings_about
 from ...gis.pack.layers import layers_of
 from ...gis.pack.printing import export_pdf, lay_out, layout_of, read_template
+from ..dialogs.files import ask_for_folder
+from ..dialogs.stale import when_current
 from ..editors.forms import SettingsForm
 from ..editors.picking import tool_button
 from ..state.pages import Page
@@ -33,22 +34,26 @@ from ..widgets.parts import Notice, column, folding_box, text_label, theme_icon
 from ..widgets.tables import TablesView
 from .panel import Panel
 
-_MAIN = ("pack_title", "backups", "cost")
-_FURTHER = ("backup_distance", "start_at", "case_budgets", "skip_case")
+# The dock fills these in itself.
+_OWN = ("pack_folder", "pack_purpose", "count_reason")
+_SETTINGS = [name for name in (*settings_about("pack"), "cost") if name not in _OWN]
 _TEMPLATE = "loggerplan/packTemplate"
-_WITH_LOGGERS = ("demands", "leaks", "roughness", "field-test", "leak-monitoring")
 
 
 class PackPanel(Panel):
-    page = Page.RESULTS
+    page = Page.RESULT
     order = 80
     title = translatable("Field pack")
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self.pack: Path | None = None  # the last one's GeoPackage
+        self.pack = Path()  # the last one's GeoPackage
         self._packed: list[str] = []  # its loggers
-        self.make_button = QPushButton(theme_icon("mActionSaveAsPDF"), tr("Make the field pack…"))
+        self.make_button = QPushButton(theme_icon("mActionSaveAsPDF"), tr("Field pack…"))
+        self.make_button.setToolTip(
+            tr("A PDF with a page for each site, and files for QField and a GPS")
+        )
+        self.buttons = [self.make_button]
         self.open_button = tool_button(
             tr("Open the PDF"), "mActionFileOpen", tr("In your PDF reader.")
         )
@@ -64,20 +69,17 @@ class PackPanel(Panel):
         made.addWidget(self.tables)
         for button in (self.open_button, self.edit_button, self.print_button):
             buttons.addWidget(button)
-        about = tr(
-            "For the layout on show: a PDF with a page for each site, backup sites, a visiting "
-            "order, the case for the order, and files for QField and a GPS."
-        )
+        main = [name for name in _SETTINGS if not SETTINGS[name].advanced]
         layout = column(self)
         for widget in (
-            *(text_label(about), SettingsForm(session, _MAIN)),
+            self.last_pack,
+            SettingsForm(session, main),
             folding_box(tr("Advanced"), self._further(), True),
-            *(self.make_button, self.last_pack),
         ):
             layout.addWidget(widget)
         self.last_pack.hide()
 
-        self.make_button.clicked.connect(self._make)
+        self.make_button.clicked.connect(lambda: when_current(session, self._make))
         self.open_button.clicked.connect(self._open)
         self.edit_button.clicked.connect(self._edit)
         self.print_button.clicked.connect(self._print_again)
@@ -101,16 +103,16 @@ class PackPanel(Panel):
             tr("A pack's layout that you edited and saved as a template. Every project uses it.")
         )
         layout = column(further := QWidget())
-        layout.addWidget(SettingsForm(self.session, _FURTHER))
+        layout.addWidget(
+            SettingsForm(self.session, [name for name in _SETTINGS if SETTINGS[name].advanced])
+        )
         layout.addWidget(text_label(tr("Your own print template")))
         layout.addWidget(self.template)
         return further
 
     def _make(self) -> None:
-        session, project = self.session, QgsProject.instance()
-        start = str(self.pack.parent) if self.pack else project.homePath() or QDir.homePath()
-        window, title = session.iface.mainWindow(), tr("Folder for the field pack")
-        if not (folder := QFileDialog.getExistingDirectory(window, title, start)):
+        session = self.session
+        if not (folder := ask_for_folder(session, tr("Folder for the field pack"), writing=True)):
             return
         try:
             if template := self._template():
@@ -118,7 +120,7 @@ class PackPanel(Panel):
         except LoggerPlanError as error:
             session.fail(error)
             return
-        study, progress = _pack_study(session, Path(folder)), session.progressed.emit
+        study, progress = _pack_study(session, folder), session.progressed.emit
         session.when_ready(
             lambda: session.worker.run(study, self._planned, session.fail, progress=progress)
         )
@@ -136,10 +138,10 @@ class PackPanel(Panel):
         else:
             self._packed = result.layout().nodes
             self.refresh()
+            self.attentionWanted.emit()
             self._print(layout)
 
     def _layout(self) -> QgsPrintLayout | None:
-        assert self.pack is not None
         project = QgsProject.instance()
         layout = layout_of(project, self.pack)
         if layout is None or not layers_of(project, self.pack):  # the user has removed them
@@ -155,7 +157,6 @@ class PackPanel(Panel):
             self._print(layout)
 
     def _print(self, layout: QgsPrintLayout) -> None:
-        assert self.pack is not None
         session, feedback = self.session, QgsFeedback()
         window = session.iface.mainWindow()
         dialog = QProgressDialog(tr("Printing the field pack…"), tr("Cancel"), 0, 100, window)
@@ -180,7 +181,6 @@ class PackPanel(Panel):
             dialog.deleteLater()
 
     def _open(self) -> None:
-        assert self.pack is not None
         QDesktopServices.openUrl(QUrl.fromLocalFile(str(self.pack.with_suffix(".pdf"))))
 
     def _edit(self) -> None:
@@ -191,72 +191,26 @@ class PackPanel(Panel):
 def _pack_study(session: Session, folder: Path) -> Study:
     """Backups are judged as the result's own layouts were."""
     outcome = session.outcome
-    result, nodes = outcome.result, outcome.nodes
-    assert result is not None
-    study = result.study
-    changes: dict[str, Any] = {name: session.get(name) for name in (*_MAIN, *_FURTHER)}
-    reason = next((note for note in result.notes if note.startswith("Recommended count")), None)
-    if reason and len(nodes) != result.recommended:
+    study, nodes = outcome.study, outcome.nodes
+    changes: dict[str, Any] = {name: session.get(name) for name in _SETTINGS}
+    advised, reason = (
+        (outcome.result.advised, outcome.result.count_reason) if outcome.result else (None, "")
+    )
+    if reason and advised not in (None, len(nodes)):
         reason = tr("The count of {count} was chosen by hand. {advice}").format(
             count=len(nodes), advice=reason
         )
     if study.command != "design":
         changes |= {"flow_tests": None, "auto_flow_tests": 0}
         changes["pack_purpose"] = "demands" if study.placement.method == "svd" else "leaks"
-        changes["delta_d"] = result.figures.get("delta_d_lps", study.placement.delta_d)
+        changes["delta_d"] = outcome.figures.get("delta_d_lps", study.placement.delta_d)
     else:
         changes["pack_purpose"] = "roughness"
-        changes["loggers"] = str(max(layout.count for layout in result.layouts))
+        changes["loggers"] = str(study.counts[-1])
         if study.loads.auto_flow_tests:
-            hydrants = [test["node"] for test in result["flow_tests"]]
-            changes |= {"flow_tests": hydrants, "auto_flow_tests": 0}
-    changes |= {"pack_folder": str(folder), "count_reason": reason, "pick": None}
+            changes |= {"flow_tests": outcome.flow_tests, "auto_flow_tests": 0}
+    changes |= {"pack_folder": str(folder), "count_reason": reason or None, "pick": None}
     return outcome.presented(study.changed(command="pack", nodes=nodes, **changes))
 
 
-class FieldStatusPanel(Panel):
-    page = Page.SITES
-    order = 90
-    title = translatable("Back from the field")
-    purposes = _WITH_LOGGERS
-    settings = ("field_status",)
-
-    def __init__(self, session: Session) -> None:
-        super().__init__(session)
-        about = tr(
-            "Reads a field pack that the crew has filled in. Installed loggers become existing, "
-            "sites that were not accessible forbidden, and the rest are placed again."
-        )
-        self.read_button = QPushButton(theme_icon("mActionFileOpen"), tr("Read the statuses…"))
-        layout = column(self)
-        layout.addWidget(text_label(about))
-        layout.addWidget(self.read_button)
-        self.read_button.clicked.connect(self._read)
-
-    def _read(self) -> None:
-        session = self.session
-        kinds = f"{tr('Field packs')} (*.gpkg *.xlsx *.csv *.shp);;{tr('All files')} (*)"
-        start = QgsProject.instance().homePath() or QDir.homePath()
-        window, title = session.iface.mainWindow(), tr("Status from the field")
-        if path := QFileDialog.getOpenFileName(window, title, start, kinds)[0]:
-            # Any command's result carries its study with the statuses applied; this is quick.
-            session.run_command("inspect", self._take, field_status=path, loggers=None)
-
-    def _take(self, result: Result) -> None:
-        session, study = self.session, result.study
-        names = ("existing", "forbidden", "pinned", "existing_layer", "forbidden_layer")
-        changes = {name: study[name] for name in names}
-        if all(session.get(name) == value for name, value in changes.items()):
-            session.tell(tr("That pack has no status that is new to this study."), messages.WARNING)
-        elif study.how_many.loggers is None:
-            session.set_many(changes, tr("Status from the field"))
-            session.tell(tr("Every logger is installed."), messages.SUCCESS)
-        else:
-            changes |= {"loggers": study.how_many.loggers, "phases": None}
-            session.set_many(changes, tr("Status from the field"))
-            text = tr("Read the statuses. Loggers left to place: {count}.")
-            session.tell(text.format(count=study.how_many.loggers))
-            session.run()
-
-
-PANELS = (PackPanel, FieldStatusPanel)
+PANELS = (PackPanel,)

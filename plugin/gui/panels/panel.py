@@ -5,10 +5,10 @@ from __future__ import annotations
 from pkgutil import iter_modules
 
 from qgis.PyQt.QtCore import pyqtSignal
-from qgis.PyQt.QtWidgets import QWidget
+from qgis.PyQt.QtWidgets import QPushButton, QWidget
 
 from .. import panels
-from ..state.pages import Page
+from ..state.pages import Page, Step
 from ..state.session import Session
 
 
@@ -16,9 +16,11 @@ class Panel(QWidget):
     """List a subclass in `PANELS` in any module of `gui.panels`, and the dock shows it."""
 
     statusChanged = pyqtSignal()  # for a change that is not the session's
+    attentionWanted = pyqtSignal()  # the dock turns to the panel, and unfolds it
 
-    page = Page.PURPOSE
-    order = 50  # within its step, from the top
+    page = Page.SETTINGS
+    order = 50  # within its page, from the top
+    pinned = False  # it stands above both pages of its step, and never scrolls away
     title = ""  # marked `translatable`; with one, the panel sits in a box that folds
     collapsed = True
     rivals = ""  # unfolding a panel folds the others that have the same word here
@@ -28,10 +30,11 @@ class Panel(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self.session = session
+        self.buttons: list[QPushButton] = []  # these stand at the foot of its step
 
     def wanted(self) -> bool:
-        """Whether to show the panel now. A results panel goes by the result's own purpose."""
-        if self.page is not Page.RESULTS:
+        """Whether to show the panel now. One under Install goes by the result's own purpose."""
+        if self.page.step is not Step.INSTALL:
             return not self.purposes or self.session.purpose.key in self.purposes
         outcome = self.session.outcome
         return outcome.result is not None and outcome.purpose in (
@@ -46,7 +49,8 @@ class Panel(QWidget):
         """Shows the session as it now is.
 
         Called, while the panel is wanted, after any change of a setting, the purpose or the
-        model; in the results step also of the result or the chosen layout. It sets nothing.
+        model; under Install also of the result or the chosen layout, and under Check of
+        `session.findings`. It sets nothing.
         """
 
 

@@ -10,7 +10,6 @@ from ...gis.drawing import PIPES
 from ..dialogs.pipe_fields import ask_pipe_groups
 from ..editors.forms import SettingsForm
 from ..editors.painting import PaintEditor
-from ..state.pages import Page
 from ..state.session import Session
 from ..widgets.parts import column, theme_icon
 from .panel import Panel
@@ -25,7 +24,6 @@ _GROUPS_ONLY = {
 
 
 class PipeGroupsPanel(Panel):
-    page = Page.PURPOSE
     order = 20
     title = translatable("Pipe groups")
     purposes = ("roughness", "field-test")

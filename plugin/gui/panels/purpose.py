@@ -1,21 +1,42 @@
-"""The third step: what the loggers are for, and how many there are."""
+"""The first step's questions: what the loggers are for, how many, and how good."""
 
 from __future__ import annotations
 
-from qgis.PyQt.QtWidgets import QLineEdit, QRadioButton
+from qgis.PyQt.QtWidgets import QGridLayout, QHBoxLayout, QLineEdit, QRadioButton
 
-from ...contract.language import tr
-from ...contract.study import DEFAULT_COUNTS
+from ...contract.language import tr, translatable
+from ...contract.settings.accuracy import LOGGER_NOISE_AND_OFFSET_M
+from ...contract.study import DEFAULT_COUNTS, SETTINGS
 from ..state.pages import Page
 from ..state.purposes import PURPOSES
 from ..state.session import Session
 from ..widgets.messages import tooltip
-from ..widgets.parts import load_form
+from ..widgets.parts import heading_label, hint_label, load_form, main_button, narrow_combo
 from .panel import Panel
+
+# Each question, and its answers in the technician's words.
+_QUESTIONS = {
+    "model_state": (
+        translatable("How well do you know the model?"),
+        {
+            "rough": translatable("Rough: mostly guesses"),
+            "uncalibrated": translatable("From records, untested"),
+            "calibrated": translatable("Matched a field test"),
+        },
+    ),
+    "logger_type": (
+        translatable("Which loggers do you own?"),
+        {
+            "basic": translatable("Basic, ±{accuracy}"),
+            "standard": translatable("Standard, ±{accuracy}"),
+            "precise": translatable("Precise, ±{accuracy}"),
+        },
+    ),
+}
 
 
 class PurposePanel(Panel):
-    page = Page.PURPOSE
+    page = Page.PLAN
     order = 0
     settings = ("preset",)
 
@@ -23,19 +44,47 @@ class PurposePanel(Panel):
         super().__init__(session)
         load_form("purpose", self)
         self.purpose_buttons = {}
+        self.other_button, self.other_box = QRadioButton(tr("Other:")), narrow_combo()
+        self.other_box.setAccessibleName(tr("Other purposes"))
         for key, purpose in PURPOSES.items():
+            if not purpose.usual:
+                self.other_box.addItem(tr(purpose.title), key)
+                continue
             self.purpose_buttons[key] = radio = QRadioButton(tr(purpose.title))
             radio.setToolTip(tooltip(tr(purpose.summary)))
             radio.clicked.connect(lambda _checked, key=key: session.set_many({}, purpose=key))
             self.choices.addWidget(radio)
+        row = QHBoxLayout()
+        row.setSpacing(6)
+        row.addWidget(self.other_button)
+        row.addWidget(self.other_box, 1)
+        self.choices.addLayout(row)
+        self.summary = hint_label()
+        self.layout().addWidget(self.summary)
+        self.run_button = main_button(tr("Run"), tr("Find the sites. The defaults are sound."))
+        self.buttons = [self.run_button]
+
+        self.other_button.clicked.connect(self._take_other)
+        self.other_box.activated.connect(self._take_other)
+        self.run_button.clicked.connect(self._run)
 
     def refresh(self) -> None:
-        self.purpose_buttons[self.session.purpose.key].setChecked(True)
-        self.summary.setText(tr(self.session.purpose.summary))
+        purpose = self.session.purpose
+        self.purpose_buttons.get(purpose.key, self.other_button).setChecked(True)
+        if not purpose.usual:
+            self.other_box.setCurrentIndex(self.other_box.findData(purpose.key))
+        self.summary.setText(tr(purpose.summary))
+
+    def _take_other(self) -> None:
+        self.session.set_many({}, purpose=self.other_box.currentData())
+
+    def _run(self) -> None:
+        self.run_button.setFocus()  # so that a number that is being typed is stored first
+        self.session.run()
 
 
 class CountPanel(Panel):
-    page = Page.PURPOSE
+    page = Page.PLAN
     order = 10
     settings = ("loggers",)
 
@@ -81,4 +130,52 @@ class CountPanel(Panel):
         self.refresh()
 
 
-PANELS = (PurposePanel, CountPanel)
+class TrustPanel(Panel):
+    """Two plain questions, from which every standard deviation follows."""
+
+    page = Page.PLAN
+    order = 30
+    settings = tuple(_QUESTIONS)
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        grid = QGridLayout(self)
+        grid.setContentsMargins(0, 0, 0, 0)
+        grid.setVerticalSpacing(3)
+        self.labels, self.boxes = {}, {}
+        for row, (name, (question, answers)) in enumerate(_QUESTIONS.items()):
+            self.labels[name], self.boxes[name] = label, box = (
+                heading_label(tr(question)),
+                narrow_combo(),
+            )
+            box.setAccessibleName(tr(question))
+            for value in answers:
+                box.addItem("", value)
+            box.activated.connect(lambda _index, name=name: self._store(name))
+            for place, widget in enumerate((label, box)):
+                widget.setToolTip(tooltip(tr(SETTINGS[name].help)))
+                grid.addWidget(widget, row, place)
+                grid.setColumnStretch(place, (4, 5)[place])
+
+    def _asked(self) -> list[str]:
+        return [n for n in self.settings if self.session.uses(n) and self.session.applies(n)]
+
+    def wanted(self) -> bool:
+        return bool(self._asked())
+
+    def refresh(self) -> None:
+        units = self.session.units
+        for name, box in self.boxes.items():
+            for place, (value, answer) in enumerate(_QUESTIONS[name][1].items()):
+                size = LOGGER_NOISE_AND_OFFSET_M.get(value, (0.0,))[0] / units.size("pressure")
+                box.setItemText(place, tr(answer).format(accuracy=f"{size:.2g} {units.pressure}"))
+            box.setCurrentIndex(box.findData(self.session.get(name)))
+            for widget in (box, self.labels[name]):
+                widget.setVisible(name in self._asked())
+
+    def _store(self, name: str) -> None:
+        value = self.boxes[name].currentData()
+        self.session.set(name, None if value == self.session.default(name) else value)
+
+
+PANELS = (PurposePanel, CountPanel, TrustPanel)

@@ -1,41 +1,108 @@
-"""The second step: marking where loggers may go, may not go, or already are."""
+"""Where loggers may go, may not go, or already are."""
 
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Any
 
-from qgis.PyQt.QtWidgets import QButtonGroup, QHBoxLayout, QLabel, QPushButton, QRadioButton
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import (
+    QButtonGroup,
+    QGridLayout,
+    QHBoxLayout,
+    QLabel,
+    QPushButton,
+    QRadioButton,
+)
 
-from ...contract.display import Column, Table
 from ...contract.example import EXAMPLE_FOLDER
 from ...contract.language import tr, translatable
 from ...contract.result import Result
 from ...contract.study import SETTINGS
 from ...gis.site_marks import CANDIDATES, EXISTING, FORBIDDEN, PINNED
 from ..dialogs.layer import POINT_PROPERTIES, ask_for_layer
-from ..dialogs.opening import look_at
 from ..editors.marking import clear, clear_button, mark
-from ..editors.picking import ADD, PickBar
+from ..editors.picking import ADD, PickBar, site_source
 from ..state.pages import Page
 from ..state.session import Session
 from ..state.setting_out import POINT_LAYERS
 from ..widgets import messages
-from ..widgets.parts import column, link_button, load_form, scroll_to, symbol_icon, theme_icon
-from ..widgets.tables import TableWidget
+from ..widgets.parts import (
+    heading_label,
+    link_button,
+    load_form,
+    symbol_icon,
+    text_label,
+    theme_icon,
+)
 from .panel import Panel
 
 _ROLES = (CANDIDATES, FORBIDDEN, EXISTING, PINNED)
-_POINTS = {
-    "inlet": translatable("inlet"),
-    "critical point": translatable("critical point"),
-    "average pressure": translatable("average pressure"),
-}
+
+
+class HydrantsPanel(Panel):
+    """How many sites are open to a new logger, and the short way to a layer of hydrants."""
+
+    page = Page.PLAN
+    order = 20
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self.summary = text_label()
+        self.button = QPushButton(theme_icon("mIconPointLayer"), tr("Hydrants…"))
+        self.button.setToolTip(tr("Put loggers only on your hydrants, from a layer or a file"))
+        self.example_button = link_button(tr("Use the example town's hydrants"))
+        grid = QGridLayout(self)
+        grid.setContentsMargins(0, 0, 0, 0)
+        grid.setVerticalSpacing(1)
+        grid.setColumnStretch(0, 1)
+        grid.addWidget(heading_label(tr("Where can they go?")), 0, 0)
+        grid.addWidget(self.summary, 1, 0)
+        grid.addWidget(self.button, 0, 1, 2, 1)
+        grid.addWidget(self.example_button, 2, 0, 1, 2, Qt.AlignmentFlag.AlignLeft)
+        self.button.clicked.connect(lambda: _take_layer(session, "candidates"))
+        self.example_button.clicked.connect(
+            lambda: session.set("hydrants", str(EXAMPLE_FOLDER / "hydrants.geojson"))
+        )
+        session.setting_out.changed.connect(self.refresh)
+
+    def wanted(self) -> bool:
+        return self.session.uses("candidates")
+
+    def refresh(self) -> None:
+        session = self.session
+        self.button.setEnabled(not session.drawing.schematic)
+        self.example_button.setVisible(session.is_example and not session.get("hydrants"))
+        self.summary.setText(self._summary())
+
+    def _summary(self) -> str:
+        session, sites = self.session, self.session.setting_out.sites
+        if any(isinstance(session.get(marks.setting), str) for marks in _ROLES):
+            return tr("At the sites in your files.")  # only a run can count these
+        scope = session.setting_out.scope()
+        limited = any(map(session.get, _settings_of("candidates")))
+        free = ((sites("candidates") if limited else scope) | sites("pinned")) & scope
+        free -= sites("forbidden") | sites("existing")
+        if not (hydrants := [match["node"] for match in session.setting_out.hydrants()]):
+            text = tr("At {free:,} of {all:,} junctions.")
+            return text.format(free=len(free), all=len(scope))
+        text = tr("At {free:,} of {all:,} hydrants.")
+        if others := free - set(hydrants):
+            text = tr("At {free:,} of {all:,} hydrants, and {others:,} other sites.")
+        open_ones = sum(node in free for node in hydrants)
+        return text.format(free=open_ones, all=len(hydrants), others=len(others))
+
+
+def _take_layer(session: Session, role: str) -> None:
+    setting = POINT_LAYERS[role][0]
+    if taken := ask_for_layer(session, tr(SETTINGS[setting].label), False, POINT_PROPERTIES):
+        session.set(setting, taken)
 
 
 class SitesPanel(Panel):
-    page = Page.SITES
-    order = 0
+    page = Page.PLAN
+    order = 40
+    title = translatable("Mark candidates and other sites")
+    rivals = "map"
     settings = tuple(marks.setting for marks in _ROLES)
 
     def __init__(self, session: Session) -> None:
@@ -58,7 +125,9 @@ class SitesPanel(Panel):
             session.show_marks(marks)
         self.role_grid.setColumnStretch(0, 1)
         self.roles["candidates"].setChecked(True)
-        self.bar = PickBar(session)
+        self._had_hydrants = False
+        source = site_source(session, lambda: _ROLES[self._group.checkedId()].hydrants_only)
+        self.bar = PickBar(session, source=source)
         self.bar.picked.connect(
             lambda ids, how: mark(session, _ROLES[self._group.checkedId()], ids, how)
         )
@@ -75,23 +144,24 @@ class SitesPanel(Panel):
         self.propose_button.setToolTip(
             messages.tooltip(tr("Pin each zone's inlet, critical point and average point."))
         )
-        self.example_button = link_button(tr("Use the example town's hydrants"))
         row = QHBoxLayout()
         row.addWidget(self.layer_button)
         row.addWidget(self.propose_button)
         self.bar_slot.addLayout(row)
-        self.bar_slot.addWidget(self.example_button)
-        self.layer_button.clicked.connect(self._take_layer)
+        self.layer_button.clicked.connect(lambda: _take_layer(self.session, self._role()))
         self.propose_button.clicked.connect(self._propose)
-        self.example_button.clicked.connect(
-            lambda: self.session.set("hydrants", str(EXAMPLE_FOLDER / "hydrants.geojson"))
-        )
+
+    def wanted(self) -> bool:
+        return self.session.uses("candidates")
 
     def _role(self) -> str:
         return _ROLES[self._group.checkedId()].setting
 
     def refresh(self) -> None:
         session = self.session
+        if (has_hydrants := bool(session.get("hydrants"))) and not self._had_hydrants:
+            self.roles["forbidden"].setChecked(True)  # they are all candidates already
+        self._had_hydrants = has_hydrants
         for name, label in self.counts.items():
             value, count = session.get(name), len(session.setting_out.sites(name))
             label.setText(tr("from a file") if isinstance(value, str) else f"{count:,}")
@@ -100,27 +170,6 @@ class SitesPanel(Panel):
         if not any(map(session.get, _settings_of("candidates"))):
             self.counts["candidates"].setText(tr("all"))
         self.layer_button.setEnabled(self._role() in POINT_LAYERS and not session.drawing.schematic)
-        self.example_button.setVisible(session.is_example and not session.get("hydrants"))
-        self.summary.setText(self._summary())
-
-    def _summary(self) -> str:
-        session, sites = self.session, self.session.setting_out.sites
-        if not session.uses("candidates"):
-            return tr("The purpose that you chose places no loggers, so it uses no sites.")
-        if any(isinstance(session.get(name), str) for name in self.settings):
-            return ""  # only a run can count these
-        scope = session.setting_out.scope()
-        limited = any(map(session.get, _settings_of("candidates")))
-        free = ((sites("candidates") if limited else scope) | sites("pinned")) & scope
-        free -= sites("forbidden") | sites("existing")
-        text = tr("A new logger may go at {free:,} of {all:,} junctions.")
-        return text.format(free=len(free), all=len(scope))
-
-    def _take_layer(self) -> None:
-        setting = POINT_LAYERS[self._role()][0]
-        title = tr(SETTINGS[setting].label)
-        if taken := ask_for_layer(self.session, title, False, POINT_PROPERTIES):
-            self.session.set(setting, taken)
 
     def _propose(self) -> None:
         self.session.run_command("sites", self._pin, propose=True, out=None)
@@ -139,44 +188,4 @@ def _settings_of(name: str) -> list[str]:
     return [name, *POINT_LAYERS.get(name, ())[:1]]
 
 
-class ProposedPanel(Panel):
-    """Why each proposed site is pinned."""
-
-    page = Page.SITES
-    order = 20
-    title = translatable("Proposed sites")
-    collapsed = False
-
-    def __init__(self, session: Session) -> None:
-        super().__init__(session)
-        self.table = TableWidget()
-        self.table.setToolTip(tr("Click a site to see it on the map"))
-        column(self).addWidget(self.table)
-        self._listed: list[dict[str, Any]] = []
-        self.table.cellClicked.connect(self._look_at)
-
-    def _still_pinned(self) -> list[dict[str, Any]]:
-        return [
-            each for each in self.session.proposed if each["node"] in self.session.ids("pinned")
-        ]
-
-    def wanted(self) -> bool:
-        return bool(self._still_pinned())
-
-    def refresh(self) -> None:
-        if not self._listed:
-            scroll_to(self)
-        self._listed = self._still_pinned()
-        columns = [Column("Site"), Column("Zone"), Column("Point"), Column("Lowest", "pressure")]
-        rows = [
-            [s["hydrant"] or s["node"], s["zone"], tr(_POINTS[s["kind"]]), s["pressure_min_m"]]
-            for s in self._listed
-        ]
-        self.table.show_table(Table("proposed", self.title, columns, rows), self.session.units)
-
-    def _look_at(self, row: int) -> None:
-        if (site := self.session.drawing.nodes.get(self._listed[row]["node"])) is not None:
-            look_at(self.session, [site.geometry])
-
-
-PANELS = (SitesPanel, ProposedPanel)
+PANELS = (HydrantsPanel, SitesPanel)

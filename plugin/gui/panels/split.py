@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from qgis.PyQt.QtWidgets import QFileDialog, QHBoxLayout, QPushButton
+from qgis.PyQt.QtWidgets import QHBoxLayout, QPushButton
 
 from ...contract.display import Column, Table
 from ...contract.errors import some_of
@@ -10,9 +10,11 @@ from ...contract.language import tr, translatable
 from ...contract.result import Result
 from ...gis.overlays import Marks
 from ...gis.symbols import INK, VERMILION
+from ..dialogs.files import ask_to_save
 from ..editors.forms import SettingsForm
 from ..editors.marking import MarkEditor, mark
 from ..editors.picking import ADD
+from ..state.pages import Page
 from ..state.preview import Preview
 from ..state.session import Session
 from ..widgets import messages
@@ -26,7 +28,8 @@ _CUT = Marks(
 
 
 class SplitPanel(ZonePanel):
-    order = 10
+    page = Page.PLAN
+    order = 50
     title = translatable("Split at PRVs")
     settings = ("split", "split_readings", "part")
     zones_key, zones_title = "parts", translatable("Parts")
@@ -67,19 +70,20 @@ class SplitPanel(ZonePanel):
         self.chart_button.clicked.connect(lambda: scroll_to(self.found))
         self.save_button.clicked.connect(self._save)
 
-    def wanted(self) -> bool:
-        has_prvs = self.session.get("split") or self.session.drawing.links.of_kinds(_PRVS)
-        return super().wanted() and bool(has_prvs)
+    def _has_prvs(self) -> bool:
+        return bool(self.session.get("split") or self.session.drawing.links.of_kinds(_PRVS))
 
     def status(self) -> str:
+        if not self._has_prvs():
+            return tr("the model has none")
         if self.zones() and not self.session.get("part"):
             return tr("{} parts").format(len(self.zones()))
         return super().status()
 
     def zone_table(self) -> Table:
-        columns = [Column("Part"), Column("Junctions"), Column("Mains", "length")]
+        columns = [Column(tr("Part")), Column(tr("Junctions")), Column(tr("Mains"), "length")]
         rows = [[part[key] for key in ("name", "junctions", "length_m")] for part in self.zones()]
-        return Table("parts", "Parts", columns, rows)
+        return Table("parts", "", columns, rows)
 
     def hinted_links(self) -> list[str]:
         """What keeps the cut from separating; or else the PRVs that could be cut."""
@@ -91,6 +95,7 @@ class SplitPanel(ZonePanel):
         super().refresh()
         result, others = self.preview.result, self.preview.figure("other_valves")
         notes = result.notes if result else []
+        self.editor.setEnabled(self._has_prvs())
         self.intro.setVisible(not self.zones())
         self.lacking.say("" if self.zones() else " ".join(notes))
         self.lacking.button.setVisible(bool(others))
@@ -102,9 +107,8 @@ class SplitPanel(ZonePanel):
 
     def _save(self) -> None:
         session = self.session
-        proposed = str(session.model.with_name(f"{session.model.stem}-part.inp"))
-        kinds = f"{tr('EPANET models')} (*.inp)"
-        if name := QFileDialog.getSaveFileName(self, tr("Save as .inp"), proposed, kinds)[0]:
+        proposed, kinds = f"{session.model.stem}-part.inp", f"{tr('EPANET models')} (*.inp)"
+        if name := str(ask_to_save(session, tr("Save as .inp"), proposed, kinds)[0] or ""):
             name = name if name.lower().endswith(".inp") else f"{name}.inp"
             session.run_command("split", self._saved, part_model=name, out=None)
 

@@ -21,7 +21,6 @@ _VOTING_SAMPLES = 100
 
 
 class UncertaintyPanel(Panel):
-    page = Page.PURPOSE
     order = 15
     purposes = _PURPOSES
     settings = ("uncertain", *_DETAILS)
@@ -56,7 +55,7 @@ class UncertaintyPanel(Panel):
 class RobustnessPanel(Panel):
     """What the samples say of the chosen layout."""
 
-    page = Page.RESULTS
+    page = Page.DETAILS
     order = 2
     purposes = _PURPOSES
 
@@ -78,10 +77,9 @@ class RobustnessPanel(Panel):
 
     def refresh(self) -> None:
         outcome = self.session.outcome
-        assert outcome.result is not None
-        self.button.setVisible("optimised_samples" not in outcome.result.figures)
+        self.button.setVisible("optimised_samples" not in outcome.figures)
         layout = None if outcome.is_own else outcome.layout
-        self.verdict.setText(_verdict(outcome.result, layout) if layout else "")
+        self.verdict.setText(_verdict(outcome.result, layout) if outcome.result and layout else "")
         self.verdict.setVisible(bool(self.verdict.text()))
 
     def _vote(self) -> None:

@@ -4,46 +4,55 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from ...contract.language import tr, translatable
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import QToolButton
+
+from ...contract.language import tr
 from ...contract.result import Result
-from ...gis.map_tools import LoggerTool
+from ...gis.map_tools import LoggerTool, Source
 from ...gis.overlays import sight_line_overlay
 from ...gis.site_marks import PINNED
 from ..dialogs.compare import CompareDialog
 from ..editors.marking import mark
-from ..editors.picking import TOGGLE, MapToolButton, held_hint, source_of, tool_button
+from ..editors.picking import TOGGLE, MapToolButton, held_hint, site_source, source_of, tool_button
 from ..state.pages import Page
 from ..state.scores import figures_of, side_by_side
 from ..state.session import Session
 from ..widgets import messages
-from ..widgets.parts import Notice, load_form, scroll_to, symbol_icon
+from ..widgets.parts import Notice, link_button, load_form, scroll_to, symbol_icon
 from ..widgets.tables import TableWidget
 from .panel import Panel
 
 
 class WhatIfPanel(Panel):
-    page = Page.RESULTS
+    page = Page.RESULT
     order = 10
-    title = translatable("What if…")
-    collapsed = False
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         load_form("what_if", self)
-        tip = tr("Drag a logger to move it. Click a junction to add one, or a logger to remove it.")
+        sites, junctions = site_source(session), source_of(session, "nodes")
+        tip = tr("Drag a logger to move it. Click a site to add one, or a logger to remove it.")
         self.move_button = self._add_tool(
-            tr("Move or add"), "mActionMoveFeaturePoint", tip, self._toggle
+            tr("Move"), "mActionMoveFeaturePoint", tip, self._toggle, sites
         )
         self.move_button.tool.moved.connect(self._move)
         tip = tr("Click the loggers that you want to keep, then place the rest again.")
-        self.pin_button = self._add_tool(tr("Pin"), "mActionPinLabels", tip, self._pin)
+        self.pin_button = self._add_tool(tr("Pin"), "mActionPinLabels", tip, self._pin, sites)
         self.pin_button.setIcon(symbol_icon(PINNED.badge()))
         tip = tr("Click a junction to see which logger would notice a leak there.")
-        self.probe_button = self._add_tool(tr("Who notices?"), "mActionIdentify", tip, self._probe)
+        self.probe_button = self._add_tool(
+            tr("Who notices?"), "mActionIdentify", tip, self._probe, junctions
+        )
         self.compare_button = tool_button(
             tr("Compare"), "mActionNewMap", tr("See two layouts side by side.")
         )
         self.tool_row.addWidget(self.compare_button)
+        for button in self.findChildren(QToolButton):
+            button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+            button.setMinimumWidth(40)
+        self.restore_button = link_button(tr("Your edited layout is kept. Restore it"))
+        self.table_slot.addWidget(self.restore_button, 0, Qt.AlignmentFlag.AlignLeft)
         self.table, self.warnings = TableWidget(), Notice()
         self.table_slot.addWidget(self.table)
         self.table_slot.addWidget(self.warnings)
@@ -51,17 +60,19 @@ class WhatIfPanel(Panel):
         self.hint.hide()
 
         self.compare_button.clicked.connect(lambda: CompareDialog(session).show())
+        self.restore_button.clicked.connect(
+            lambda: session.outcome.bring_back(session.outcome.restorable()[0])
+        )
         self.replace_button.clicked.connect(self._place_the_rest)
         self.reset_button.clicked.connect(
             lambda: session.outcome.choose(session.outcome.kept.count)
         )
 
     def _add_tool(
-        self, text: str, icon: str, tip: str, clicked: Callable[[str], None]
+        self, text: str, icon: str, tip: str, clicked: Callable[[str], None], source: Source
     ) -> MapToolButton:
         session = self.session
-        canvas, source = session.iface.mapCanvas(), source_of(session, "nodes")
-        tool = LoggerTool(canvas, source, lambda: session.outcome.nodes)
+        tool = LoggerTool(session.iface.mapCanvas(), source, lambda: session.outcome.nodes)
         tool.clicked.connect(clicked)
         button = MapToolButton(session, tool, text, icon, tip)
         button.toggled.connect(lambda held: self._follow_tool(button, held))
@@ -74,7 +85,9 @@ class WhatIfPanel(Panel):
 
     def refresh(self) -> None:
         outcome, score = self.session.outcome, self.session.outcome.score
-        assert outcome.result is not None
+        if outcome.result is None:
+            return
+        self.restore_button.setVisible(not outcome.is_own and bool(outcome.restorable()))
         self.reset_button.setVisible(outcome.is_own)
         self.replace_button.setVisible(bool(self.session.ids("pinned")))
         self.table.setVisible(score is not None)
@@ -109,15 +122,15 @@ class WhatIfPanel(Panel):
 
     def _is_free(self, node: str) -> bool:
         """Whether a logger can go at a junction. If not, the user hears why."""
-        session = self.session
+        session, name = self.session, self.session.drawing.name_of(node)
         if node in session.setting_out.sites("forbidden"):
-            session.tell(tr("You marked {} as forbidden.").format(node), messages.WARNING)
+            session.tell(tr("You marked {site} as forbidden.").format(site=name), messages.WARNING)
         elif node in (*session.outcome.nodes, *session.setting_out.sites("existing")):
-            session.tell(tr("{} has a logger already.").format(node), messages.WARNING)
+            session.tell(tr("{site} has a logger already.").format(site=name), messages.WARNING)
         else:
             candidates = session.setting_out.sites("candidates")
             if candidates and node not in (*candidates, *session.ids("pinned")):
-                session.tell(tr("{} is not one of your candidates.").format(node))
+                session.tell(tr("{site} is not one of your candidates.").format(site=name))
             return True
         return False
 
@@ -150,7 +163,8 @@ class WhatIfPanel(Panel):
         if node in (*self.session.outcome.nodes, *self.session.ids("pinned")):
             mark(self.session, PINNED, [node], TOGGLE)
         else:
-            self.session.tell(tr("{} has no logger to pin. Add one there first.").format(node))
+            text = tr("{site} has no logger to pin. Add one there first.")
+            self.session.tell(text.format(site=self.session.drawing.name_of(node)))
 
     def _place_the_rest(self) -> None:
         session = self.session
@@ -174,7 +188,7 @@ class WhatIfPanel(Panel):
             )
         flow = units.show(score.figures.get("delta_d_lps") or 0.0, "flow")
         change = units.show(score["dp_m"].get(node) or 0.0, "pressure")
-        name = self.session.setting_out.hydrant_names().get(logger, logger)  # as the map labels it
+        name = self.session.drawing.name_of(logger or "")
         self.hint.setText(text.format(flow=flow, node=node, logger=name, change=change))
         scroll_to(self)
         self._probed = self.session.outcome.nodes

@@ -14,7 +14,6 @@ from ...gis.network_map import only_looking
 from ...gis.overlays import Marks, marks_overlay
 from ...gis.setup_overlays import zones_overlay
 from ...gis.symbols import marker, tint
-from ..state.pages import Page
 from ..state.preview import Preview
 from ..state.session import Session
 from ..widgets.chart import ChartWidget
@@ -26,8 +25,7 @@ from .panel import Panel
 class ZonePanel(Panel):
     """A subclass lays out `problem`, `found` and `warnings` among its own widgets."""
 
-    page = Page.NETWORK
-    rivals = "zones"
+    rivals = "map"
     zones_key = ""  # the preview's list of zones, and the role of their layer
     zones_title = ""
     limit = ""  # the setting that limits the study to one zone

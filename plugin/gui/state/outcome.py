@@ -10,22 +10,16 @@ from qgis.core import QgsProject
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ...contract.errors import InputError
-from ...contract.language import tr, translatable
+from ...contract.language import tr
 from ...contract.result import Layout, Result
 from ...contract.study import Study, settings_of
-from ...gis.overlays import Marks, loggers_overlay, marks_overlay
-from ...gis.symbols import INK, VERMILION
+from ...gis.overlays import loggers_overlay, marks_overlay
+from ...gis.site_marks import EXCLUDED, NEW_METERS, PLANNED_TESTS
 from .choices import Change
 
 if TYPE_CHECKING:
     from .session import Session
 
-_EXCLUDED = Marks(
-    "", translatable("Left out: no meaningful pressure"), colour=INK, shape="cross2", hollow=True
-)
-_METERS = Marks(
-    "", translatable("New flow meters"), "links", (), VERMILION, "diamond", 4.6, labelled=True
-)
 # These change how a result is shown or written, and not what it is.
 PRESENTATION = ("crs", "pressure_unit", "flow_unit", "length_unit")
 
@@ -46,6 +40,7 @@ class Outcome(QObject):
         self._session = session
         self.kept = Shown()
         self.earlier: list[str] = []  # the layout that the last run replaced
+        self.edits: list[list[str]] = []  # the user's own layouts that made way for others
         self._partial: Shown | None = None
         self._watched: int | None = None  # the count that the user chose while a search goes on
         self._scored: tuple[list[str], Result] | None = None
@@ -61,6 +56,20 @@ class Outcome(QObject):
     @property
     def result(self) -> Result | None:
         return self._shown.result
+
+    @property
+    def study(self) -> Study:
+        """The one that was run, or before any run the one that would be."""
+        return self.result.study if self.result else self._session.study()
+
+    @property
+    def figures(self) -> dict[str, Any]:
+        return self.result.figures if self.result else {}
+
+    @property
+    def flow_tests(self) -> list[str]:
+        """The sites where the result opens a hydrant."""
+        return [test["node"] for test in self.figures.get("flow_tests", [])]
 
     @property
     def purpose(self) -> str:
@@ -111,15 +120,28 @@ class Outcome(QObject):
             shown = replace(shown, count=self._watched)
         if partial:
             self._partial = shown
+            self.redraw()
+            return
+        self._partial = self._watched = None
+        self.earlier = self.nodes
+        self._keep_edit()
+        if self.kept.result is None:
+            self._apply(shown)
         else:
-            self._partial = self._watched = None
-            self.earlier = self.nodes
-            self.kept, self._scored, self._detection = shown, None, None
+            self._push(shown, tr("Run"))
+
+    def restore(self, shown: Shown, view_key: str | None, edits: list[list[str]]) -> None:
+        self.kept, self.view_key, self.edits = shown, view_key, edits
         self.redraw()
 
-    def restore(self, shown: Shown, view_key: str | None) -> None:
-        self.kept, self.view_key = shown, view_key
-        self.redraw()
+    def _keep_edit(self) -> None:
+        if (own := self.kept.own) is not None:
+            self.edits = [own, *(edit for edit in self.edits if edit != own)]
+
+    def restorable(self) -> list[list[str]]:
+        """The user's earlier layouts whose sites are all still there, the latest first."""
+        known = self._session.drawing.nodes
+        return [e for e in self.edits if e != self.nodes and all(node in known for node in e)]
 
     def drop_partial(self) -> None:
         if self._partial is not None and not self._session.closed:
@@ -132,6 +154,7 @@ class Outcome(QObject):
             self._partial, self._watched = replace(self._partial, count=count), count
             self._show()
         elif self.is_own:
+            self._keep_edit()
             self._push(replace(self.kept, count=count, own=None), tr("Back to computed"))
         else:
             self._apply(replace(self.kept, count=count))
@@ -142,15 +165,24 @@ class Outcome(QObject):
             unchanged = self.layout is not None and list(nodes) == self.layout.nodes
             self._push(replace(self.kept, own=None if unchanged else list(nodes)), text)
 
+    def bring_back(self, nodes: Sequence[str], text: str = "") -> None:
+        """Shows a whole other layout, and keeps the user's edit that it replaces."""
+        self._keep_edit()
+        self.edit(nodes, text or tr("Restore your layout"))
+
     def _push(self, shown: Shown, text: str) -> None:
         self._session.undo.push(Change(text, self._apply, self.kept, shown))
 
     def _apply(self, shown: Shown) -> None:
-        if shown.result is self.kept.result:  # a step from before the last run changes nothing
-            self.kept = shown
-            if shown.own is not None and not self.is_scored:
-                self._session.map.hold()
-            self.rescore()
+        is_another, self.kept = shown.result is not self.kept.result, shown
+        if is_another:
+            self._scored = self._detection = None
+        if shown.own is not None and not self.is_scored:
+            self._session.map.hold()
+        self.rescore()
+        if is_another:
+            self.redraw()
+        else:
             self._show()
 
     def rescore(self) -> None:
@@ -184,17 +216,15 @@ class Outcome(QObject):
 
     def scoring_study(self, nodes: Sequence[str]) -> Study:
         """The study that scores a layout as the result's own layouts were scored."""
-        assert self.result is not None
-        if self.result.study.command != "design":
+        if self.study.command != "design":
             return self._detection_study(nodes)
         own: dict[str, Any] = {"own_layout": list(nodes), "own_meters": self.meters or None}
-        own["uncertain"] = "uncertain" in self.result.figures  # some searches imply it
-        return self.presented(self.result.study.changed(search="none", **own))
+        own["uncertain"] = "uncertain" in self.figures  # some searches imply it
+        return self.presented(self.study.changed(search="none", **own))
 
     def _detection_study(self, nodes: Sequence[str]) -> Study:
-        assert self.result is not None
-        study = self.result.study
-        delta_d = self.result.figures.get("delta_d_lps", study.placement.delta_d)
+        study = self.study
+        delta_d = self.figures.get("delta_d_lps", study.placement.delta_d)
         return self.presented(study.changed(command="score", nodes=list(nodes), delta_d=delta_d))
 
     def with_score(self, nodes: Sequence[str], done: Callable[[Result], None]) -> None:
@@ -212,29 +242,39 @@ class Outcome(QObject):
         now = {name: self._session.get(name) for name in PRESENTATION}
         return study.changed(model=str(self._session.model), **now)
 
-    def model_changed(self) -> bool:
-        known = self.result.model_fingerprint if self.result else ""
-        return bool(known) and known != self._session.drawing.fingerprint
-
-    def settings_changed(self) -> bool:
+    def staleness(self) -> str:
+        """Why the result no longer answers the study, or nothing."""
         if self.result is None or self.is_partial:
-            return False
+            return ""
+        known = self.result.model_fingerprint
+        if known and known != self._session.drawing.fingerprint:
+            return tr("The model has changed since this result.")
         then, now = self.result.study, self._session.study()
         names = settings_of(then.command).keys() - {*PRESENTATION}
-        return then.command != now.command or any(then[n] != now[n] for n in names)
+        if "errors" in names and (then["errors"], now["errors"]) == ("paper", "field"):
+            return tr("This result allows only for the papers' errors, not for those of the field.")
+        if not any(study[name] for study in (then, now) for name in ("budget", "weight")):
+            names -= {"cost"}  # alone it moves no site, and the field pack asks for it
+        if set(then["pinned"] or ()) <= set(self._session.ids("pinned")) <= set(self.nodes):
+            names -= {"pinned"}
+        if then.command != now.command or any(then[name] != now[name] for name in names):
+            return tr("You have changed the study since this result.")
+        return ""
 
     def redraw(self) -> None:
-        session, result = self._session, self.result
-        if result is not None:
-            session.drawing.add_sites(result.sites)
-        excluded = result.figures.get("excluded", []) if result else []
-        session.map.draw("excluded", marks_overlay(_EXCLUDED, excluded, session.drawing))
+        session = self._session
+        session.setting_out.learn_sites()
+        excluded = self.figures.get("excluded", [])
+        session.map.draw("excluded", marks_overlay(EXCLUDED, excluded, session.drawing))
         self._show()
 
     def _show(self) -> None:
         self._draw_loggers()
         session = self._session
-        session.map.draw("meters", marks_overlay(_METERS, self.meters, session.drawing))
+        session.map.draw(
+            "flow_tests", marks_overlay(PLANNED_TESTS, self.flow_tests, session.drawing)
+        )
+        session.map.draw("meters", marks_overlay(NEW_METERS, self.meters, session.drawing))
         QgsProject.instance().setDirty(True)
         self.changed.emit()
 
@@ -243,14 +283,9 @@ class Outcome(QObject):
             self._draw_loggers()
 
     def _draw_loggers(self) -> None:
-        session, nodes = self._session, self.nodes
-        sites = self.result.sites if self.result else {}
-        names = session.setting_out.hydrant_names()
-        names |= {node: sites[node].hydrant or node for node in nodes if node in sites}
+        session = self._session
         self._drawn_pins = session.ids("pinned")
-        session.map.draw(
-            "loggers", loggers_overlay(nodes, self._drawn_pins, names, session.drawing)
-        )
+        session.map.draw("loggers", loggers_overlay(self.nodes, self._drawn_pins, session.drawing))
 
 
 def _first_count(result: Result) -> int | None:

@@ -19,6 +19,7 @@ class Purpose:
     preset: str | None = None
     # The values that a setting may have under this purpose. The first is its default.
     choices: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    usual: bool = False  # it has a button of its own, where the others share a list
 
 
 PURPOSES = {
@@ -27,19 +28,35 @@ PURPOSES = {
         Purpose(
             "demands",
             translatable("Calibrating demands"),
-            translatable(
-                "Finds the parts of the network whose demands move pressure differently, "
-                "and gives each a logger."
-            ),
+            translatable("Each part whose demand moves pressure in its own way gets a logger."),
             "place",
             choices={"method": ("svd",)},
+            usual=True,
         ),
         Purpose(
-            "leaks",
-            translatable("Finding leaks"),
-            translatable("Finds the layout that notices the most leaks, or best tells them apart."),
+            "field-test",
+            translatable("Calibrating the whole model: a field test"),
+            translatable("Temporary loggers and hydrant tests, for roughness and demands."),
+            "design",
+            "field-test",
+            usual=True,
+        ),
+        Purpose(
+            "leak-monitoring",
+            translatable("Noticing new leaks"),
+            translatable("Permanent loggers that watch for leaks in the quiet of the night."),
             "place",
-            choices=_FOR_LEAKS,
+            "leak-monitoring",
+            _FOR_LEAKS,
+            usual=True,
+        ),
+        Purpose(
+            "locating",
+            translatable("Telling where a leak is"),
+            translatable("Loggers whose readings send a crew closest to a leak."),
+            "place",
+            choices={"method": ("locate",)},
+            usual=True,
         ),
         Purpose(
             "roughness",
@@ -48,27 +65,17 @@ PURPOSES = {
             "design",
         ),
         Purpose(
+            "leaks",
+            translatable("Finding leaks at a time of your choice"),
+            translatable("Notices leaks at peak demand. More settings has the times and the aim."),
+            "place",
+            choices=_FOR_LEAKS,
+        ),
+        Purpose(
             "meters",
             translatable("Estimating demands from flow meters"),
             translatable("Groups the junctions so that your flow meters estimate demands best."),
             "group",
-        ),
-        Purpose(
-            "field-test",
-            translatable("A field test (preset)"),
-            translatable(
-                "Temporary loggers and hydrant tests, to calibrate roughness and demands together."
-            ),
-            "design",
-            "field-test",
-        ),
-        Purpose(
-            "leak-monitoring",
-            translatable("Leak monitoring (preset)"),
-            translatable("Permanent loggers that watch for leaks in the quiet of the night."),
-            "place",
-            "leak-monitoring",
-            _FOR_LEAKS,
         ),
     )
 }

@@ -1,17 +1,17 @@
-"""A layout's figures, read from a result's summary table, in a line or side by side."""
+"""What a result puts in sight, and its layouts' figures side by side."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
-from ...contract.display import Column, MapView, Table
-from ...contract.language import tr
-from ...contract.result import Result
+from ...contract.display import Chart, Column, MapView, Statement, Table, statement
+from ...contract.language import tr, tr_count
+from ...contract.result import Layout, Result
 from ...contract.units import Units
 
 Figures = list[tuple[Column, Any]]
-_IN_A_LINE = 3
 
 
 def figures_of(result: Result, count: int | None = None) -> Figures:
@@ -21,15 +21,30 @@ def figures_of(result: Result, count: int | None = None) -> Figures:
     return list(zip(table.columns, rows[0])) if len(rows) == 1 else []
 
 
-def headline(figures: Figures, units: Units) -> list[tuple[str, str]]:
-    """The first few, such as ('Mean Δp', '0.031 m')."""
-    measured = [(column, value) for column, value in figures[1:] if column.quantity]
-    parts = [
-        (tr(column.label), units.show(value, column.quantity))
-        for column, value in measured
-        if isinstance(value, (int, float)) and column.label != "±"
-    ]
-    return parts[:_IN_A_LINE]
+def headline_of(result: Result, layout: Layout | None) -> Statement | None:
+    """A result of the first release has none, so the first figure of its summary stands in."""
+    if own := (layout.headline if layout else None) or result.headline:
+        return own
+    count = layout.count if layout and len(result.layouts) > 1 else None
+    for column, value in figures_of(result, count)[1:]:
+        if column.quantity and isinstance(value, (int, float)):
+            return statement("{name}: {value}", value=(value, column.quantity), name=column.label)
+    return None
+
+
+def main_chart_of(result: Result) -> Chart | None:
+    """The measure that chose the count, without the papers' other methods."""
+    named = (chart for chart in result.charts if chart.key == result.main_chart)
+    if (chart := next(named, None) or next(iter(result.charts), None)) is None:
+        return None
+    is_unmarked = not result.main_chart  # the first release gave only rivals their own layouts
+    rest = [s for s in chart.series[1:] if not (s.detail or (is_unmarked and s.nodes))]
+    return replace(chart, series=[*chart.series[:1], *rest])
+
+
+def says_something(chart: Chart) -> bool:
+    """A chart of one count does not."""
+    return not chart.by_count or len({x for series in chart.series for x in series.x}) > 1
 
 
 def side_by_side(names: Sequence[str], layouts: Sequence[Figures], units: Units) -> Table:
@@ -44,7 +59,7 @@ def side_by_side(names: Sequence[str], layouts: Sequence[Figures], units: Units)
 
 
 def loggers_text(count: int) -> str:
-    return tr("1 logger") if count == 1 else tr("{} loggers").format(count)
+    return tr_count("{count} logger", "{count} loggers", count).format(count=count)
 
 
 def maps_of(score: Result) -> dict[str, MapView]:

@@ -17,7 +17,7 @@ from ...contract.language import tr
 from ...contract.result import Result
 from ...contract.study import SETTINGS, Study
 from ...contract.units import Units
-from ...gis.drawing import Drawing
+from ...gis.drawing import Drawing, Element, Elements
 from ...gis.legend import Entry, legend_of
 from ...gis.network_map import NetworkMap, only_looking
 from ...gis.overlays import Marks, marks_overlay, view_overlay
@@ -38,7 +38,8 @@ class Session(Choices):
     """`changed` follows any change of a setting, the purpose or the model."""
 
     progressed = pyqtSignal(float, str)
-    pageWanted = pyqtSignal(int)
+    pageChanged = pyqtSignal()
+    findingsChanged = pyqtSignal()
     closing = pyqtSignal()
 
     def __init__(
@@ -61,6 +62,11 @@ class Session(Choices):
         self._install = install  # asks to install the worker if need be, and goes on
         self.closed = False
         self.running = False  # the purpose's own command, and not another
+        self.page = Page.PLAN
+        self.findings: dict[
+            str, Result
+        ] = {}  # of the third step, by command; saved with the project
+        self.last_folder: Path | None = None  # of a file dialog
         self.tools: list[QgsMapTool] = []
         self.map = NetworkMap(key, model.stem, self.crs, iface.mapCanvas())
         self.outcome = Outcome(self)
@@ -105,7 +111,21 @@ class Session(Choices):
     def hand_over(self, purpose: str, **settings: Any) -> None:
         """Turns to another purpose with these settings, and shows it ready to run."""
         self.set_many(settings, tr(PURPOSES[purpose].title), purpose)
-        self.pageWanted.emit(Page.PURPOSE)
+        self.turn_to(Page.PLAN)
+
+    def turn_to(self, page: Page) -> None:
+        """A step's colours leave the map with it."""
+        if page is not self.page:
+            if page.step is not self.page.step:
+                self.map.set_visible("colours", False)
+            self.page = page
+            self.pageChanged.emit()
+
+    def keep_findings(self, command: str, result: Result | None) -> None:
+        others = {name: kept for name, kept in self.findings.items() if name != command}
+        self.findings = others if result is None else {**others, command: result}
+        QgsProject.instance().setDirty(True)
+        self.findingsChanged.emit()
 
     def study(self, command: str = "", **overrides: Any) -> Study:
         """The study as it stands, by default for the purpose's own command."""
@@ -121,13 +141,13 @@ class Session(Choices):
 
         def partial(result: Result) -> None:
             if not self.outcome.is_partial:
-                self.pageWanted.emit(Page.RESULTS)
+                self.turn_to(Page.RESULT)
             self.outcome.take(result, purpose, partial=True)
 
         def done(result: Result) -> None:
             self.running = False
             self.outcome.take(result, purpose)
-            self.pageWanted.emit(Page.RESULTS)
+            self.turn_to(Page.RESULT)
 
         def start() -> None:
             self.running = True
@@ -187,9 +207,14 @@ class Session(Choices):
         """Colours the elements `ids` by a view's values, in place of any other colouring."""
         legend = legend_of(view, self.units) if legend is None else legend
         elements = self.drawing.elements(view.target)
+        if view.kind == "size":  # it rings a few sites, where their loggers stand
+            ringed = [name for name, value in zip(ids, view.values) if value and name in elements]
+            places = (self.drawing.place_of(name, view.target) for name in ringed)
+            elements = Elements(Element(n, "", at, None) for n, at in zip(ringed, places))
         if not self.closed:  # closing one network brings another's panels into view
             with only_looking():
                 self.map.draw("colours", view_overlay(view, ids, legend, elements, self.units))
+            self.map.set_visible("colours", True)
 
     def hide_view(self) -> None:
         with only_looking():
@@ -218,8 +243,7 @@ class Session(Choices):
             ids = self.ids(name) if not users or self.purpose.command in users else []
             if ids != self._drawn_marks.get(name):
                 self._drawn_marks[name] = ids
-                names = self.setting_out.hydrant_names() if marks.target == "nodes" else None
-                self.map.draw(f"marks/{name}", marks_overlay(marks, ids, self.drawing, names))
+                self.map.draw(f"marks/{name}", marks_overlay(marks, ids, self.drawing))
 
     def close(self) -> None:
         """Ends the worker and puts the map tools away. The layers stay."""

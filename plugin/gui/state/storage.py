@@ -9,10 +9,11 @@ from __future__ import annotations
 
 import os
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ...contract.commands import COMMANDS
 from ...contract.errors import InputError, OutputError
 from ...contract.files import check_format, read_json, staged, write_json
 from ...contract.language import tr
@@ -38,6 +39,8 @@ class Stored:
     view_key: str | None
     proposed: list[dict[str, Any]]
     trouble: list[InputError]  # with the parts that the study can do without
+    edits: list[list[str]] = field(default_factory=list)
+    findings: dict[str, Result] = field(default_factory=dict)
 
 
 def store(session: Session, folder: Path) -> None:
@@ -58,6 +61,8 @@ def store(session: Session, folder: Path) -> None:
         else {"purpose": shown.purpose, "count": shown.count, "own": shown.own},
         "view": session.outcome.view_key,
         "proposed": session.proposed,
+        "edits": session.outcome.edits,
+        "findings": list(session.findings),
     }
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -69,6 +74,8 @@ def store(session: Session, folder: Path) -> None:
         write_json(draft.with_name("network.json"), _versioned("network", session.drawing.reply))
         if shown.result is not None:
             write_json(draft.with_name("result.json"), shown.result.to_stored(folder))
+        for command, result in session.findings.items():
+            write_json(draft.with_name(f"{command}.json"), result.to_stored(folder))
 
 
 def recall(folder: Path) -> Stored:
@@ -94,13 +101,22 @@ def _recall(folder: Path, state: dict[str, Any]) -> Stored:
     stored = Stored(Path(study.model), None, purpose, given, Shown(), view, proposed, [])
     with suppress(InputError, LookupError, TypeError, ValueError):  # the model is read instead
         stored.drawing = Drawing(_read(folder, "network"))
-    try:
-        if (shown := state["result"]) is not None:
-            result = Result.from_stored(read_json(folder / "result.json", "result"))
-            result.study = result.study.with_paths(found)
-            stored.shown = Shown(result, shown["purpose"], shown["count"], shown["own"])
-    except InputError as error:
-        stored.trouble.append(error)
+    stored.edits = state.get("edits", [])
+
+    def result_in(name: str) -> Result | None:
+        try:
+            result = Result.from_stored(read_json(folder / f"{name}.json", "result"))
+        except InputError as error:
+            stored.trouble.append(error)
+            return None
+        result.study = result.study.with_paths(found)
+        return result
+
+    if (shown := state["result"]) is not None and (result := result_in("result")):
+        stored.shown = Shown(result, shown["purpose"], shown["count"], shown["own"])
+    for command in filter(COMMANDS.__contains__, state.get("findings", ())):
+        if result := result_in(command):
+            stored.findings[command] = result
     return stored
 
 

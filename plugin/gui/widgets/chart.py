@@ -16,16 +16,15 @@ from qgis.PyQt.QtGui import (
 )
 from qgis.PyQt.QtWidgets import QSizePolicy, QWidget
 
-from ...contract.display import Chart, Series
+from ...contract.display import Chart, Series, clock_moment
 from ...contract.language import tr
 from ...contract.units import Units
 from ...gis.symbols import BLUE, GREEN, GREY, ORANGE, PINK, SKY, VERMILION
-from .chart_axes import span_axis, value_axis
+from .chart_axes import clock_axis, clock_label, number_label, span_axis, value_axis
 from .messages import tooltip
 
 _ON_LIGHT = (BLUE, ORANGE, GREEN, PINK, SKY, "#332288", "#999933", GREY)
 _ON_DARK = (SKY, ORANGE, "#2fc79b", PINK, "#f0e442", "#a99cf0", "#bbbb55", "#bbc4cc")
-_PLOT_PX = 105
 _SWATCH_PX = 20
 _MOST_DOTS = 40
 _CENTRED = Qt.AlignmentFlag.AlignCenter
@@ -53,8 +52,9 @@ class Point:
 class ChartWidget(QWidget):
     picked = pyqtSignal(object)  # a Point
 
-    def __init__(self) -> None:
+    def __init__(self, plot_px: int = 105) -> None:
         super().__init__()
+        self._plot_px = plot_px
         self.chart = Chart("", "", "", "", [])
         self._units = Units()
         self._chosen: int | None = None
@@ -70,8 +70,10 @@ class ChartWidget(QWidget):
         self._chosen, self._recommended = (chosen, recommended) if chart.by_count else (None, None)
         self._x_size, self._y_size = units.size(chart.x_quantity), units.size(chart.y_quantity)
         rows = [row for s in chart.series for row in (s.y, s.low or [], s.high or [])]
-        self._y = value_axis([y / self._y_size for row in rows for y in row if y is not None])
-        self._x = span_axis([x / self._x_size for s in chart.series for x in s.x], chart.by_count)
+        heights = [y / self._y_size for row in rows for y in row if y is not None]
+        self._y = value_axis(heights, from_zero=chart.by_count)
+        across = [x / self._x_size for s in chart.series for x in s.x]
+        self._x = clock_axis(across) if chart.dated else span_axis(across, chart.by_count)
         self.setAccessibleName(tr(chart.title))
         self._fit()
         self.update()
@@ -84,7 +86,7 @@ class ChartWidget(QWidget):
 
     def _fit(self) -> None:
         lines = 1 + max((row for row, _left in self._legend_places()), default=-1)
-        self.setFixedHeight(_PLOT_PX + (lines + 4) * self.fontMetrics().height())
+        self.setFixedHeight(self._plot_px + (lines + 4) * self.fontMetrics().height())
 
     def _legend_places(self) -> list[tuple[int, int]]:
         """Each series' line and left edge in the legend."""
@@ -99,8 +101,8 @@ class ChartWidget(QWidget):
 
     def _plot(self) -> QRectF:
         metrics = self.fontMetrics()
-        left = 12 + max(metrics.horizontalAdvance(_tick(y)) for y in self._y.ticks)
-        return QRectF(left, 1.7 * metrics.height(), self.width() - left - 10, _PLOT_PX)
+        left = 12 + max(metrics.horizontalAdvance(number_label(y)) for y in self._y.ticks)
+        return QRectF(left, 1.7 * metrics.height(), self.width() - left - 10, self._plot_px)
 
     def position(self, x: float, y: float, plot: QRectF | None = None) -> QPointF:
         """Where metric values are drawn."""
@@ -137,16 +139,19 @@ class ChartWidget(QWidget):
             painter.setPen(QPen(_faded(ink, 45), 1))
             painter.drawLine(QLineF(plot.left(), y, plot.right(), y))
             painter.setPen(ink)
-            painter.drawText(QRectF(0, y - line / 2, plot.left() - 6, line), _RIGHT, _tick(tick))
+            painter.drawText(
+                QRectF(0, y - line / 2, plot.left() - 6, line), _RIGHT, number_label(tick)
+            )
         for tick in self._x.ticks:
             x = plot.left() + plot.width() * self._x.share(tick)
-            painter.drawText(QRectF(x - 40, plot.bottom() + 2, 80, line), _CENTRED, _tick(tick))
+            text = clock_label(tick) if chart.dated else number_label(tick)
+            painter.drawText(QRectF(x - 40, plot.bottom() + 2, 80, line), _CENTRED, text)
         painter.drawText(
             QPointF(4, line - 2), self._units.label(tr(chart.y_label), chart.y_quantity)
         )
         across = self._units.label(tr(chart.x_label), chart.x_quantity)
         if chart.by_count:
-            across = tr("{} · click to choose").format(across)
+            across = tr("{loggers} · click to choose").format(loggers=across)
         painter.drawText(QRectF(0, plot.bottom() + line, self.width(), line + 4), _CENTRED, across)
 
     def _paint_series(
@@ -237,6 +242,7 @@ class ChartWidget(QWidget):
         text = ""
         if point is not None:
             x = f"{point.x:g}" if chart.by_count else units.show(point.x, chart.x_quantity)
+            x = f"{clock_moment(point.x):%Y-%m-%d %H:%M}" if chart.dated else x
             y = units.show(point.y, chart.y_quantity)
             text = f"{tr(chart.x_label)}: {x}\n{tr(point.series.name)}: {y}"
         self.setToolTip(tooltip(text))
@@ -256,7 +262,3 @@ def _pen(series: Series, colour: QColor) -> QPen:
 
 def _faded(colour: QColor, alpha: int) -> QColor:
     return QColor(colour.red(), colour.green(), colour.blue(), alpha)
-
-
-def _tick(value: float) -> str:
-    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.6g}"

@@ -32,12 +32,14 @@ class Legend(QWidget):
         self._grid.setColumnStretch(5, 0)
         for number, entry in enumerate(entries[:_LEGEND_ENTRIES]):
             swatch = QLabel()
-            symbol = marker(entry.shape, entry.colour, 2.2 + 0.2 * entry.size_mm if sized else 3.4)
+            symbol = marker(entry.shape, entry.colour, 0.33 * entry.size_mm if sized else 3.4)
             swatch.setPixmap(symbol_icon(symbol).pixmap(18, 18))
             row, place = divmod(number, columns)
             self._grid.addWidget(swatch, row, 2 * place)
             self._grid.addWidget(text_label(entry.label), row, 2 * place + 1)
             self._grid.setColumnStretch(2 * place + 1, 1)
         if len(entries) > _LEGEND_ENTRIES:
-            rest = tr("and {} more in the Layers panel").format(len(entries) - _LEGEND_ENTRIES)
+            rest = tr("and {count} more in the Layers panel").format(
+                count=len(entries) - _LEGEND_ENTRIES
+            )
             self._grid.addWidget(text_label(rest), _LEGEND_ENTRIES, 0, 1, 2 * columns)

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from html import escape, unescape
 from io import BytesIO
 from pathlib import Path
+from textwrap import shorten
 
 from qgis.core import QgsApplication, QgsSymbol, QgsSymbolLayerUtils
 from qgis.gui import QgsCollapsibleGroupBoxBasic
@@ -29,10 +30,11 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from ...contract.language import tr
-from ...gis.symbols import CLEAR, WHITE, marker
+from ...gis.symbols import BLUE, CLEAR, WHITE, marker
 from .messages import show_text, without_flags
 
 ROOT = Path(__file__).resolve().parents[3]
+_BRIEF = 75
 _FORM_TEXT = re.compile("(?<=<string>)[^<]+")
 
 
@@ -72,11 +74,30 @@ def hint_label(text: str = "") -> QLabel:
     return label
 
 
+def heading_label(text: str) -> QLabel:
+    label = text_label(text)
+    label.setStyleSheet("font-weight: bold")
+    return label
+
+
+def main_button(text: str, tip: str = "") -> QPushButton:
+    """A step's one obvious next action."""
+    button = QPushButton(text)
+    button.setToolTip(tip)
+    button.setStyleSheet(
+        f"QPushButton {{ background: {BLUE}; color: white; font-weight: bold; border: none;"
+        "  border-radius: 3px; padding: 5px 12px; min-width: 70px; }"
+        "QPushButton:hover, QPushButton:focus { background: #0a86cc; }"
+        "QPushButton:disabled { background: rgba(128, 128, 128, 110); }"
+    )
+    return button
+
+
 def link_button(text: str) -> QToolButton:
     """A button that looks like a link, for a side road."""
     button = QToolButton(text=text, autoRaise=True)
     button.setCursor(Qt.CursorShape.PointingHandCursor)
-    button.setStyleSheet("border: none; color: palette(link); text-decoration: underline")
+    button.setStyleSheet("border: none; background: none; text-decoration: underline")
     return button
 
 
@@ -144,7 +165,7 @@ class Notice(QFrame):
         self.button = QPushButton(action)
         self.more = link_button("")
         self._texts: Sequence[str] = ()
-        self.more.clicked.connect(lambda: show_text(self.window(), "\n\n".join(self._texts)))
+        self.more.clicked.connect(self.show_all)
         words = QVBoxLayout()
         words.setSpacing(0)
         words.addWidget(self.label)
@@ -171,28 +192,12 @@ class Notice(QFrame):
         self.more.setText(tr("and {count} more").format(count=len(texts) - shown))
         self.more.setVisible(len(texts) > shown)
 
+    def say_briefly(self, texts: Sequence[str]) -> None:
+        """The start of the first, beside a button that shows them all."""
+        self._texts = texts
+        self.say(shorten(without_flags(texts[0]), _BRIEF, placeholder="…") if texts else "")
+        self.button.setText(tr("All {count}").format(count=len(texts)) if texts[1:] else tr("More"))
+        self.button.setVisible(bool(texts[1:]) or self.label.text().endswith("…"))
 
-class Notes(QWidget):
-    """A result's first finding, and a link that unfolds the others."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self._notes: list[str] = []
-        self.label, self.more = text_label(), link_button("")
-        self.label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self.more.setCheckable(True)
-        self.more.clicked.connect(lambda: self.show_notes(self._notes))
-        layout = column(self)
-        layout.setSpacing(0)
-        layout.addWidget(self.label)
-        layout.addWidget(self.more, 0, Qt.AlignmentFlag.AlignLeft)
-
-    def show_notes(self, notes: Sequence[str]) -> None:
-        self._notes, unfolded = list(map(without_flags, notes)), self.more.isChecked()
-        self.label.setText("\n\n".join(self._notes if unfolded else self._notes[:1]))
-        self.more.setText(tr("Less") if unfolded else tr("More about this result"))
-        self.more.setVisible(len(notes) > 1)
-        self.setVisible(bool(notes))
-
-    def text(self) -> str:
-        return "\n".join(self._notes)
+    def show_all(self) -> None:
+        show_text(self.window(), "\n\n".join(self._texts))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtGui import QKeyEvent, QKeySequence, QResizeEvent
 from qgis.PyQt.QtWidgets import (
     QAbstractItemView,
@@ -19,16 +19,19 @@ from ...contract.language import tr
 from ...contract.units import Units
 from .parts import column, empty, folding_box
 
-_ROWS_IN_VIEW = 12
 _HEADING_LETTERS = 12
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
 
 class TableWidget(QTableWidget):
-    """As tall as its rows, up to a dozen. Ctrl+C copies the selected rows for a spreadsheet."""
+    """As tall as its rows, up to a limit. Ctrl+C copies the selected rows for a spreadsheet."""
 
-    def __init__(self) -> None:
+    pointedAt = pyqtSignal(list, str)  # a clicked row's ids, and whether they are nodes or links
+
+    def __init__(self, rows_in_view: int = 12) -> None:
         super().__init__()
+        self._rows_in_view, self._table = rows_in_view, Table("", "", [])
+        self.cellClicked.connect(self._point)
         self.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
@@ -43,6 +46,8 @@ class TableWidget(QTableWidget):
 
     def show_table(self, table: Table, units: Units) -> None:
         headings = [units.label(tr(each.label), each.quantity) for each in table.columns]
+        self._table = table
+        self.setToolTip(tr("Click a row to see it on the map") if table.ids else "")
         self.clear()
         self.setColumnCount(len(headings))
         self.setRowCount(len(table.rows))
@@ -59,6 +64,10 @@ class TableWidget(QTableWidget):
                 self.setItem(row, place, item)
         self.fit_contents()
 
+    def _point(self, row: int) -> None:
+        if self._table.ids:
+            self.pointedAt.emit(self._table.ids[row], self._table.target)
+
     def fit_contents(self) -> None:
         self.resizeColumnsToContents()
         self._least_widths = [self.columnWidth(place) for place in range(self.columnCount())]
@@ -73,7 +82,7 @@ class TableWidget(QTableWidget):
         spare = self.viewport().width() - sum(self._least_widths)
         for place, width in enumerate(self._least_widths):
             self.setColumnWidth(place, width + max(spare, 0) // len(self._least_widths))
-        rows = min(self.rowCount(), _ROWS_IN_VIEW) * self.verticalHeader().defaultSectionSize()
+        rows = min(self.rowCount(), self._rows_in_view) * self.verticalHeader().defaultSectionSize()
         bar = self.horizontalScrollBar().sizeHint().height() if spare < 0 else 0
         heading = self.horizontalHeader().sizeHint().height()
         self.setFixedHeight(heading + rows + bar + 2 * self.frameWidth() + 2)
@@ -92,6 +101,8 @@ class TableWidget(QTableWidget):
 class TablesView(QWidget):
     """Each table in a box that folds, and stays as the user left it."""
 
+    pointedAt = pyqtSignal(list, str)
+
     def __init__(self) -> None:
         super().__init__()
         self._layout = column(self)
@@ -108,6 +119,7 @@ class TablesView(QWidget):
             self._titles, self._shown = titles, []
             self.tables = {table.key: TableWidget() for table in tables}
             for place, (key, title) in enumerate(titles):
+                self.tables[key].pointedAt.connect(self.pointedAt)
                 collapsed = place > 0 or not unfold_first
                 self._layout.addWidget(folding_box(title, self.tables[key], collapsed))
         for table in tables:
