@@ -6,7 +6,7 @@ from qgis.PyQt.QtCore import QPoint, QSize
 from qgis.PyQt.QtGui import QColor, QImage, QPainter
 from qgis.PyQt.QtWidgets import QComboBox, QLineEdit
 
-from loggerplan.plugin.gis.pack.layers import layers_of
+from loggerplan.plugin.gis.pack.layers import open_pack
 from loggerplan.plugin.gis.pack.printing import layout_of
 
 
@@ -59,15 +59,14 @@ def test_a_pack_goes_to_the_field_and_the_rest_are_placed_again(user, desktop, t
     desktop.iface.messageBar().clearWidgets()
     user.view.reveal(panel)
     desktop.screenshot("pack-dock")
-    desktop.picture("pack-pages", lambda: side_by_side(panel.pack, pages=[(1, 2), (4, 4)]))
 
     user.click(panel.edit_button)
     (designer,) = desktop.iface.openLayoutDesigners()
     assert designer.atlasPreviewEnabled()
+    desktop.picture("pack-pages", lambda: side_by_side(panel.pack, pages=[(1, 2), (4, 4)]))
     designer.close()
 
-    layers = layers_of(QgsProject.instance(), panel.pack)
-    loggers = next(layer for layer in layers if layer.name() == "Loggers to install")
+    loggers = open_pack(panel.pack)["loggers"]
     fill_in(desktop, loggers, first, "Installed")
     fill_in(desktop, loggers, blocked, "Not accessible")
     assert sorted(site["serial"] for site in loggers.getFeatures()) == ["", "0042", "0042"]

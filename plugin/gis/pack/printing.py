@@ -78,9 +78,7 @@ def lay_out(project: QgsProject, pack: Path, template: Path | None = None) -> Qg
     of the project's last pack.
     """
     refuse_if_edited(project, [pack])
-    for table in (table for each in _layouts(project, pack) for table in _tables(each)):
-        _show_in(table, None)  # else QGIS drops its columns with its layer
-    remove_pack(project, pack)  # GDAL would go on showing what the file held before
+    unbind(project, pack)  # GDAL would go on showing what the file held before
     layers, manager = open_pack(pack), project.layoutManager()
     layout = earlier = layout_of(project, pack)
     if layout is None or template is not None:
@@ -95,6 +93,13 @@ def lay_out(project: QgsProject, pack: Path, template: Path | None = None) -> Qg
     for each in _layouts(project, pack):  # the user may have made copies
         _bind(each, layers, background_of(project))
     return layout
+
+
+def unbind(project: QgsProject, pack: Path) -> None:
+    """Takes the pack's layers out of the project. Its layout stays, for `lay_out` to bind again."""
+    for table in (table for each in _layouts(project, pack) for table in _tables(each)):
+        _show_in(table, None)  # else QGIS drops its columns with its layer
+    remove_pack(project, pack)
 
 
 def _layouts(project: QgsProject, pack: Path | None = None) -> list[QgsPrintLayout]:

@@ -22,7 +22,7 @@ from ...contract.language import tr, translatable
 from ...contract.result import Result
 from ...contract.study import SETTINGS, Study, settings_about
 from ...gis.pack.layers import layers_of
-from ...gis.pack.printing import export_pdf, lay_out, layout_of, read_template
+from ...gis.pack.printing import export_pdf, lay_out, layout_of, read_template, unbind
 from ..dialogs.files import ask_for_folder
 from ..dialogs.stale import when_current
 from ..editors.forms import SettingsForm
@@ -83,6 +83,8 @@ class PackPanel(Panel):
         self.open_button.clicked.connect(self._open)
         self.edit_button.clicked.connect(self._edit)
         self.print_button.clicked.connect(self._print_again)
+        closed = Qt.ConnectionType.QueuedConnection  # once the designer is off QGIS's list
+        session.iface.layoutDesignerClosed.connect(self._let_go, closed)
 
     def wanted(self) -> bool:
         return bool(self.session.outcome.nodes) and not self.session.outcome.is_partial
@@ -179,6 +181,16 @@ class PackPanel(Panel):
         finally:
             dialog.reset()
             dialog.deleteLater()
+            self._let_go()
+
+    def _let_go(self) -> None:
+        """Of a pack in a temporary folder, whose layers QGIS would say are about to be lost."""
+        project, layers = QgsProject.instance(), layers_of(QgsProject.instance(), self.pack)
+        is_idle = not (
+            self.session.iface.openLayoutDesigners() or any(x.isEditable() for x in layers)
+        )
+        if is_idle and any(layer.isTemporary() for layer in layers):
+            unbind(project, self.pack)
 
     def _open(self) -> None:
         QDesktopServices.openUrl(QUrl.fromLocalFile(str(self.pack.with_suffix(".pdf"))))
