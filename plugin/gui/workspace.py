@@ -186,7 +186,8 @@ class Workspace(QObject):
             try:
                 store(session, folders[-1])
             except LoggerPlanError as error:
-                text = tr("The study of {} was not saved. {}").format(session.map.name, error)
+                text = tr("The study of {name} was not saved. {cause}")
+                text = text.format(name=session.map.name, cause=error)
                 session.tell(text, messages.CRITICAL, error.details)
         entries = [_entry(folder, parent.parent if relative else None) for folder in folders]
         if entries:

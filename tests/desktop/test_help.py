@@ -9,7 +9,7 @@ def test_help_opens_the_manual_with_its_pictures_and_links(user, desktop):
     desktop.click(user.dock.help_action)
     manual = desktop.window.findChild(Manual)
     browser = manual.browser
-    assert browser.toPlainText().startswith("From a model to a shapefile")
+    assert browser.toPlainText().startswith("From a model to the field")
     kind = QTextDocument.ResourceType.ImageResource
     picture = browser.document().resource(kind, QUrl("images/overview.png"))
     assert 0 < picture.width() <= browser.viewport().width()

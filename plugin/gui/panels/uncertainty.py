@@ -97,7 +97,7 @@ def _verdict(result: Result, layout: Layout) -> str:
     if not layout.accuracy or "gain" not in layout.figures:
         return ""
     low, high = (result.units.show(end, "share") for end in layout.accuracy_ci)
-    sure = tr("The mean accuracy is {} to {} (95% confidence).").format(low, high)
+    sure = tr("The mean accuracy is {low} to {high} (95% confidence).").format(low=low, high=high)
     if not any(layout.gain_ci):
         return f"{sure} {tr('The deterministic design is the same.')}"
     if layout.gain_ci[0] <= 0 <= layout.gain_ci[1] or not round(100 * layout.gain, 2):

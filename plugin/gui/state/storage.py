@@ -67,7 +67,9 @@ def store(session: Session, folder: Path) -> None:
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        raise OutputError(tr("Cannot write {}: {}.").format(folder, error.strerror)) from error
+        raise OutputError(
+            tr("Cannot write {file}: {cause}.").format(file=folder, cause=error.strerror)
+        ) from error
     with staged(folder / "session.json") as draft:
         write_json(draft, _versioned("session", state))
         write_json(draft.with_name("study.json"), relative.to_dict())
