@@ -52,12 +52,12 @@ def set_status(document: Document, links: Mapping[str, bool]) -> None:
 
 def scale_demands(document: Document, junctions: Mapping[str, float]) -> None:
     """Every category of each."""
-    for words, at, factor in _demands(document, junctions):
+    for words, at, factor in demand_rows(document, junctions):
         _set(words, at, float(words[at]) * factor)
 
 
 def set_demand_pattern(document: Document, junctions: Mapping[str, str]) -> None:
-    for words, at, pattern in _demands(document, junctions):
+    for words, at, pattern in demand_rows(document, junctions):
         words[at + 1 :] = [pattern]
 
 
@@ -89,7 +89,7 @@ def _rows(
                 yield row.words, values[row.words[0]]
 
 
-def _demands(document: Document, values: Mapping[str, T]) -> Iterator[tuple[list[str], int, T]]:
+def demand_rows(document: Document, values: Mapping[str, T]) -> Iterator[tuple[list[str], int, T]]:
     """The rows that count, and where their demand is: [DEMANDS] replaces [JUNCTIONS]."""
     replaced = set(document.ids("DEMANDS"))
     for words, value in _rows(document, values, "JUNCTIONS"):

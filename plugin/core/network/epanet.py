@@ -52,6 +52,7 @@ class Link(IntEnum):
     DIAMETER = 0
     LENGTH = 1
     ROUGHNESS = 2
+    MINOR_LOSS = 3
     INITIAL_STATUS = 4
     FLOW = 8
     STATUS = 11

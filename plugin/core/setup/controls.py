@@ -62,6 +62,12 @@ def controlled_links(document: Document) -> set[str]:
     return {link for each in _instructions(document) for link in each.targets}
 
 
+def numbered_actions(document: Document) -> list[tuple[str, Row, int]]:
+    """Those that give a link a setting: its id, the row, and which word of that."""
+    actions = (action for each in _instructions(document) for action in each.actions)
+    return [(link, row, at) for link, row, at in actions if not row.words[at].isalpha()]
+
+
 def links_that_may_open(document: Document) -> set[str]:
     actions = (action for each in _instructions(document) for action in each.actions)
     by_pattern = {row.words[0] for row in document.rows("PUMPS") if "PATTERN" in row.words[3::2]}

@@ -1,1 +1,1 @@
-"""The most probable model under the error model, on a few steady loads."""
+"""Fitting a model to readings: its parameters, its faulty valves, and the proof."""

@@ -1,264 +1,202 @@
-"""Valves that are shut, throttled or left open: each is a hypothesis, weighed by its evidence.
+"""Valves left shut, open or throttled: each explanation's evidence against "nothing is wrong".
 
-Every link is screened by a rank-one update, the likely ones are solved in full, and the best
-few are fitted afresh. So a fault competes with roughness on equal terms.
+Every link is screened by a rank-one update, the likeliest are solved in full, and the best few
+of those are fitted in full. One that stands out is taken into the model, and the search repeats.
 """
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.linalg import solve_triangular
-from scipy.sparse import csc_array, diags_array
-from scipy.sparse.linalg import splu
 from scipy.special import logsumexp
 
-from ...hydraulics.frozen import FrozenModel
-from ...hydraulics.supply import carrying_links
-from ...network.model import LinkKind
-from ...support.arrays import BoolArray, FloatArray, IndexArray
+from ....contract.errors import SolveError
+from ....contract.language import tr
+from ...support.arrays import BoolArray, FloatArray
 from ...support.monitor import Monitor
-from .estimate import Estimate, Fault, Position
-from .gauss_newton import Fit, fit
-from .linear import Linear
-from .priors import Kind
-from .steady import Solved, solve
+from .screening import priors, shortlist
+from .search import Estimate, Search
+from .space import MOST_DEFECTS, Defect, Role, State
 
-MOST_LINKS = 8  # of a suspect: what a crew can walk in one visit
-_SOLVES_TIMES_LINKS, _FEWEST_SOLVES = 60_000, 40
-_REFITS_TIMES_LINKS, _FEWEST_REFITS, _MOST_REFITS = 12_000, 3, 8
-_WORTH_SOLVING = 1.5  # of log evidence, by the rank-one update
-_WORTH_REFITTING = 12.0  # behind the best, in log evidence
-_AMPLITUDE = 0.4  # of a fault's effect, which depends on roughness that is not yet known
-_ALIKE = 2.0  # standard deviations between two links' effects
-_LEAST_LOG_FACTOR = np.log(10)  # a suspect is one that the readings point to
-_SHUT_COEFFICIENT = 1e6  # a TCV with more than this is a modeller's shut valve
-# Prior weights of a pipe, against 1 for its being shut.
-_VALVE_WEIGHT, _BOUNDARY_WEIGHT, _THROTTLE_WEIGHT = 2.0, 5.0, 0.25
+_SOLVES_TIMES_LINKS = 1_500_000
+_SHORTLIST = 24, 150
+_MOST_REFITS, _REFIT_STEPS = 5, 8
+_WORTH_A_LOOK = -2.0  # the log of the odds on any defect, by the screening
+_WORTH_A_REFIT = 6.0  # the log of the odds, below the best explanation so far
+# Squared distances between signatures, in standard deviations of the readings.
+_VISIBLE, _ALIKE = 4.0, 9.0
+_SIZE_DOUBT = {State.SHUT: 0.3, State.OPEN: 0.3, State.THROTTLED: 0.8}
+_REPORTED, _APPLIED = 0.3, 0.8  # the probability of any defect
+_LEAST_PROBABILITY, _MOST_SUSPECTS, _MOST_LINKS = 0.005, 5, 8
 
 
 @dataclass(frozen=True)
 class Suspect:
-    links: list[int]  # the likeliest first
-    position: Position
+    links: list[int]  # the readings cannot tell them apart; the likeliest first
+    state: State
     probability: float
-    applied: bool = False  # the fitted model has its first link so
+    applied: bool = False  # the fitted model has the first of them so
 
 
-@dataclass(frozen=True, eq=False)
-class _Hypothesis:
-    fault: Fault
-    effect: FloatArray  # [reading], whitened
-    log_prior: float
-    log_factor: float  # against no further fault
-
-
-def search(model: FrozenModel, current: Fit, monitor: Monitor) -> tuple[list[Suspect], Fit | None]:
-    """The suspects for one more fault; and the fit with the likeliest, if one is likely at all."""
-    estimate = current.solved.estimate
-    weights = _prior_weights(current.solved)
-    if not (total := sum(each.sum() for each in weights.values())):
-        return [], None
-    hypotheses = [
-        _Hypothesis(fault, effect, float(np.log(weights[fault.position][fault.link] / total)), gain)
-        for fault, effect, gain in (
-            *_switches(model, current, weights, monitor),
-            *_throttles(current, weights[Position.THROTTLED] > 0),
-        )
-    ]
-    most = np.clip(_REFITS_TIMES_LINKS // len(estimate.added_loss), _FEWEST_REFITS, _MOST_REFITS)
-    tried: list[tuple[list[_Hypothesis], Fit]] = []
-    for group in _promising(hypotheses, int(most)):
-        if monitor.stopping:
-            break
-        if start := _start(model, current, group[0].fault):
-            refit = fit(model, start, current.sizes, monitor)
-            shift = refit.log_evidence - current.log_evidence - group[0].log_factor
-            tried.append(([replace(h, log_factor=h.log_factor + shift) for h in group], refit))
-    return _ranked(tried)
-
-
-def unseen(current: Fit) -> BoolArray:
-    """[link]: it may be shut, but loses too little head for the readings to tell."""
-    linear, solved = current.linear, current.solved
-    root, links = linear.root(current.sizes), _prior_weights(solved)[Position.SHUT] > 0
-    network, peak = solved.estimate.priors.network, _peak(solved)
-    # To shut a link is to add the loss that stops its flow, which follows from a unit loss.
-    linearised, flow = solved.sensitivity(peak).linear, solved.points[peak].flow_lps
-    from ...hydraulics.friction import minor_resistance
-
-    hidden = np.zeros(len(links), dtype=bool)
-    for some in np.array_split(np.flatnonzero(links), links.sum() // 500 + 1):
-        losses = np.zeros((len(links), len(some)))
-        losses[some, np.arange(len(some))] = 1
-        eased = linearised.respond(np.zeros((network.junction_count, len(some))), losses)[1]
-        slowed = np.maximum(-eased[some, np.arange(len(some))], 1e-12)
-        unit = minor_resistance(np.ones(len(some)), network.diameter_m[some]) * np.abs(flow[some])
-        effect = linear.by_loss[:, some] / np.maximum(slowed * unit, 1e-300)
-        hidden[some] = np.linalg.norm(solve_triangular(root, effect, lower=True), axis=0) < 3
-    return hidden
-
-
-def _prior_weights(solved: Solved) -> dict[Position, FloatArray]:
-    """[link] for each position; 0 where it cannot be."""
-    priors, point = solved.estimate.priors, solved.points[_peak(solved)]
-    network, kind = priors.network, priors.network.link_kind
-    free = priors.freedom.switchable & (kind != LinkKind.PUMP)
-    free[[fault.link for fault in solved.estimate.faults]] = False
-    plugged = (kind == LinkKind.TCV) & (point.conditions.setting > _SHUT_COEFFICIENT)
-    flowing = carrying_links(network, point.state, point.flow_lps) & ~plugged
-    weight = np.where(network.is_pipe, 1.0, _VALVE_WEIGHT) * free
-    plain = network.is_pipe | (kind == LinkKind.TCV)
-    can_shut = _in_loops(solved, flowing) & (kind != LinkKind.CHECK_VALVE)
-    return {
-        Position.SHUT: weight * can_shut,
-        Position.OPEN: _BOUNDARY_WEIGHT * (free & plain & (network.starts_closed | plugged)),
-        Position.THROTTLED: _THROTTLE_WEIGHT * weight * (flowing & plain),
-    }
-
-
-def _peak(solved: Solved) -> int:
-    return int(np.argmax([point.conditions.total_demand_lps for point in solved.points]))
-
-
-def _in_loops(solved: Solved, links: BoolArray) -> BoolArray:
-    """Those of `links` that are no bridge: a flow that only circulates can pass through them."""
-    network = solved.estimate.priors.network
-    part = network.parts(links)
-    fed = np.isin(part, part[network.junction_count :])
-    links = links & fed[network.link_nodes[:, 0]]
-    incidence = diags_array(links.astype(float)) @ network.incidence
-    laplacian = incidence.T @ incidence + diags_array(1.0 - fed[: network.junction_count])
-    flow = np.random.default_rng(0).standard_normal(len(links)) * links
-    flow -= incidence @ splu(csc_array(laplacian)).solve(incidence.T @ flow)
-    return np.abs(flow) > 1e-8
-
-
-def _best_amplitudes(effects: FloatArray, misfit: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """For whitened [reading, link] effects: how much of each is wanted, and its log evidence."""
-    along, size = misfit @ effects, np.maximum((effects**2).sum(axis=0), 1e-300)
-    ratio = np.maximum(along.clip(0) ** 2 / size, 1)
-    return along / size, (ratio - 1 - np.log(ratio)) / 2
-
-
-def _throttles(current: Fit, links: BoolArray) -> list[tuple[Fault, FloatArray, float]]:
-    linear, candidates = current.linear, np.flatnonzero(links)
-    root = linear.root(current.sizes)
-    effects = solve_triangular(root, linear.by_loss[:, candidates], lower=True)
-    sizes, gains = _best_amplitudes(effects, solve_triangular(root, linear.unexplained, lower=True))
-    return [
-        (Fault(int(link), Position.THROTTLED, float(size)), effect * size, float(gain))
-        for link, size, effect, gain in zip(candidates, sizes, effects.T, gains)
-        if gain > _WORTH_SOLVING
-    ]
-
-
-def _switches(
-    model: FrozenModel, current: Fit, weights: dict[Position, FloatArray], monitor: Monitor
-) -> list[tuple[Fault, FloatArray, float]]:
-    """Judged on the model's own roughness, since the fitted one may be bent around the fault."""
-    if not (base := solve(model, _unbent(current.solved.estimate), current.solved.observations)):
-        return []
-    linear = Linear(base)
-    root, shut = linear.root(current.sizes), np.flatnonzero(weights[Position.SHUT])
-    misfit = solve_triangular(root, linear.unexplained, lower=True)
-    gains = _best_amplitudes(solve_triangular(root, linear.by_loss[:, shut], lower=True), misfit)[1]
-    most = max(_SOLVES_TIMES_LINKS // len(model.network.link_ids), _FEWEST_SOLVES)
-    order = np.argsort(-gains, kind="stable")[:most]
-    faults = [
-        Fault(int(link), Position.SHUT) for link in shut[order[gains[order] > _WORTH_SOLVING]]
-    ]
-    faults += [Fault(int(link), Position.OPEN) for link in _boundaries(base, weights, most)]
-    found = []
-    for fault in faults:
-        if monitor.stopping:
-            break
-        trial = solve(model, base.estimate.with_fault(fault), base.observations)
-        if trial and not _cuts_off(base, trial):
-            effect = solve_triangular(root, base.misfit - trial.misfit, lower=True)
-            left, spread = misfit - effect, 1 + _AMPLITUDE**2 * effect @ effect
-            cost = left @ left - (_AMPLITUDE * effect @ left) ** 2 / spread + np.log(spread)
-            found.append((fault, effect, float(misfit @ misfit - cost) / 2))
-    return found
-
-
-def _boundaries(base: Solved, weights: dict[Position, FloatArray], most: int) -> IndexArray:
-    """The shut links with the most head across them."""
-    links, network = np.flatnonzero(weights[Position.OPEN]), base.estimate.priors.network
-    across = np.ptp(base.points[_peak(base)].head_m[network.link_nodes[links]], axis=1)
-    return links[np.argsort(-across, kind="stable")[:most]]
-
-
-def _cuts_off(base: Solved, trial: Solved) -> bool:
-    return any(
-        (before.supplied & ~after.supplied & (after.demand_lps > 0)).any()
-        for before, after in zip(base.points, trial.points)
-    )
-
-
-def _unbent(estimate: Estimate) -> Estimate:
-    bent = np.isin(estimate.kind, (Kind.PIPE, Kind.GROUP))
-    return estimate.with_values(np.where(bent, 0.0, estimate.values))
-
-
-def _start(model: FrozenModel, current: Fit, fault: Fault) -> Solved | None:
-    return solve(
-        model, _unbent(current.solved.estimate).with_fault(fault), current.solved.observations
-    )
-
-
-def _promising(hypotheses: list[_Hypothesis], most: int) -> list[list[_Hypothesis]]:
-    """Groups that the readings cannot tell apart, the likeliest first.
-
-    Throttles are screened about another estimate than switches, so each kind has its own race.
-    """
-    groups = []
-    for throttled, places in ((False, most), (True, max(most // 3, 1))):
-        left = [h for h in hypotheses if (h.fault.position is Position.THROTTLED) == throttled]
-        left.sort(key=_log_posterior, reverse=True)
-        best = max([0.0, *map(_log_posterior, left[:1])])
-        for _ in range(places):
-            if not left or left[0].log_factor < _LEAST_LOG_FACTOR:
-                break
-            if _log_posterior(left[0]) < min(best / 2, best - _WORTH_REFITTING):
-                break
-            group = [each for each in left if _alike(left[0], each)][:MOST_LINKS]
-            groups.append(group)
-            left = [each for each in left if each not in group]
-    return groups
-
-
-def _alike(one: _Hypothesis, other: _Hypothesis) -> bool:
-    gap, along = one.effect - other.effect, _AMPLITUDE * one.effect
-    distance = gap @ gap - (along @ gap) ** 2 / (1 + along @ along)
-    return one.fault.position is other.fault.position and distance < _ALIKE**2
-
-
-def _log_posterior(hypothesis: _Hypothesis) -> float:
-    return hypothesis.log_prior + hypothesis.log_factor
-
-
-def _ranked(tried: list[tuple[list[_Hypothesis], Fit]]) -> tuple[list[Suspect], Fit | None]:
-    """No further fault has half of the prior, and so a log posterior of 0."""
-    tried = [each for each in tried if each[0][0].log_factor > _LEAST_LOG_FACTOR]
-    masses = np.array([logsumexp(list(map(_log_posterior, group))) for group, _ in tried])
-    shares, order = np.exp(masses - logsumexp([0.0, *masses])), np.argsort(-masses, kind="stable")
-    likely = bool(shares.sum() > 0.5)
+def with_defects(
+    search: Search, estimate: Estimate, free: BoolArray, monitor: Monitor
+) -> tuple[Estimate, list[Suspect]]:
+    """The estimate with the defects that stand out, and all suspects, the likeliest first."""
     suspects: list[Suspect] = []
-    for index in order:
-        group = tried[index][0]
-        links = [each.fault.link for each in group]
-        # Shut or throttled, the crew goes to the same place.
-        same = next((at for at, each in enumerate(suspects) if links[0] in each.links), None)
-        if same is None:
-            applied = likely and not suspects
-            suspects.append(Suspect(links, group[0].fault.position, float(shares[index]), applied))
-        else:
-            first = suspects[same]
-            suspects[same] = replace(
-                first,
-                links=list(dict.fromkeys([*first.links, *links]))[:MOST_LINKS],
-                probability=first.probability + float(shares[index]),
-            )
-    return suspects, tried[order[0]][1] if likely else None
+    for turn in range(MOST_DEFECTS):
+        inquiry = _Inquiry(search, estimate, monitor.stretch(1 - 0.6**turn, 1 - 0.6 ** (turn + 1)))
+        found, better = inquiry.run(free)
+        named = {link for each in suspects for link in each.links}
+        suspects += [each for each in found if each.applied or named.isdisjoint(each.links)]
+        if better is None:
+            break
+        estimate = better
+    return estimate, sorted(suspects, key=lambda each: -each.probability)
+
+
+class _Inquiry:
+    """Into one further defect."""
+
+    def __init__(self, search: Search, sound: Estimate, monitor: Monitor) -> None:
+        self._search, self._sound, self._monitor = search, sound, monitor
+        role = search.forward.space.role
+        # Roughness may have been bent to hide the defect, so the search starts without it.
+        self._start = np.where(role <= Role.JUNCTION, 0.0, sound.trial.unknowns)
+        self._defects: list[Defect] = []
+        self._fits: dict[int, Estimate] = {}
+
+    def run(self, free: BoolArray) -> tuple[list[Suspect], Estimate | None]:
+        prior = priors(self._search, self._sound, free)
+        try:
+            plain = self._plain()
+        except SolveError:
+            plain = self._sound
+        signatures = self._signatures(plain, prior)
+        if not len(signatures):
+            return [], None
+        log_prior = np.log([2 * prior[each.state][each.link] for each in self._defects])
+        odds, seen = self._first_odds(plain, signatures)
+        odds, gaps = self._refined(np.where(seen, odds + log_prior, -np.inf), log_prior, signatures)
+        if not self._fits:
+            return [], None
+        probability = np.exp(odds - logsumexp([0.0, *odds]))
+        if probability.sum() < _REPORTED:
+            return [], None
+        suspects, leads = self._grouped(probability, gaps)
+        if probability.sum() < _APPLIED or not suspects:
+            return suspects, None
+        if (best := self._fits.get(leads[0]) or self._refit(leads[0])) is None:
+            return suspects, None
+        return [replace(suspects[0], applied=True), *suspects[1:]], best
+
+    def _plain(self) -> Estimate:
+        search, sound = self._search, self._sound
+        trial = search.forward.trial(self._start, sound.trial.defects)
+        slopes = search.forward.slopes(trial)
+        linear = search.linearised(trial, slopes, sound.linear.sizes)
+        return Estimate(trial, linear, slopes.by_loss[search.rows], sound.log_evidence)
+
+    def _signatures(self, plain: Estimate, prior: dict[State, FloatArray]) -> FloatArray:
+        """[defect, row]: what each of the shortlist does to the readings, by a full solve."""
+        search, trial, signatures = self._search, plain.trial, []
+        size = len(trial.network.link_ids) * len(trial.points)
+        most = int(np.clip(_SOLVES_TIMES_LINKS // size, *_SHORTLIST))
+        listed, odds = shortlist(search, [plain, self._sound], prior, most)
+        if odds < _WORTH_A_LOOK:
+            listed = [each for each in listed if each.state is State.OPEN]
+        supplied = sum(point.supplied.sum() for point in trial.points)
+        for done, defect in enumerate(listed):
+            self._monitor.progress(done / len(listed) / 2, tr("Looking for shut valves"))
+            if self._monitor.stopping:
+                return np.zeros((0, 0))
+            with suppress(SolveError):
+                tried = search.forward.trial(trial.unknowns, [*trial.defects, defect])
+                if sum(point.supplied.sum() for point in tried.points) >= supplied:
+                    self._defects.append(defect)
+                    signatures.append((tried.readings - trial.readings)[search.rows])
+        return np.array(signatures)
+
+    def _first_odds(self, plain: Estimate, signatures: FloatArray) -> tuple[FloatArray, BoolArray]:
+        """[defect] the log of its evidence over that of none; and whether it would show."""
+        white, innovation = _whitened(plain, signatures)
+        odds = self._gain(innovation - white, white) + innovation @ innovation / 2
+        return odds, (white**2).sum(axis=1) > _VISIBLE
+
+    def _refined(
+        self, odds: FloatArray, log_prior: FloatArray, signatures: FloatArray
+    ) -> tuple[FloatArray, FloatArray]:
+        """Each defect's odds by the full fit that is most like it, and [defect, defect] gaps."""
+        count = len(odds)
+        found, nearest = np.full(count, -np.inf), np.full(count, np.inf)
+        gaps, waiting = np.zeros((count, count)), np.isfinite(odds)
+        seen, first = waiting.copy(), odds
+        for done in range(_MOST_REFITS):
+            self._monitor.progress((1 + done / _MOST_REFITS) / 2, tr("Looking for shut valves"))
+            # The first odds are rough, so they take turns with those that the fits imply.
+            hope = np.where(waiting, found if done % 2 else first, -np.inf)
+            if done % 2 and hope.max() < max(found.max(), 0) - _WORTH_A_REFIT:
+                hope = np.where(waiting, first, -np.inf)
+            lead = int(hope.argmax())
+            is_rough = hope[lead] == first[lead]
+            hopeless = is_rough and hope[lead] < max(first.max() / 2, 0) - _WORTH_A_REFIT
+            if not waiting.any() or hopeless or self._monitor.stopping:
+                break
+            waiting[lead] = False
+            if (fit := self._refit(lead)) is None:
+                continue
+            white, innovation = _whitened(fit, signatures)
+            apart = white - white[lead]
+            gain = self._gain(innovation - apart, apart / 3)
+            gain += fit.log_evidence - self._sound.log_evidence - gain[lead] + log_prior
+            distance = (apart**2).sum(axis=1)
+            closer = seen & (distance < nearest)
+            found[closer], nearest[closer] = gain[closer], distance[closer]
+            square = (white**2).sum(axis=1)
+            gaps[closer] = (square[:, None] + square - 2 * white @ white.T)[closer]
+            waiting &= distance > _ALIKE
+        # What was not fitted, nor is like one that was, cannot outrank the fits.
+        fitted = found[list(self._fits)].max(initial=-np.inf)
+        return np.where(nearest > _ALIKE, np.minimum(found, fitted - 1), found), gaps
+
+    def _gain(self, left: FloatArray, white: FloatArray) -> FloatArray:
+        """[defect] the log likelihood of what it leaves, given that its effect is not exact."""
+        doubt = np.array([_SIZE_DOUBT[each.state] for each in self._defects]) ** 2
+        spread = 1 + doubt * (white**2).sum(axis=1)
+        along = doubt * (left * white).sum(axis=1) ** 2 / spread
+        return (along - (left**2).sum(axis=1) - np.log(spread)) / 2
+
+    def _refit(self, at: int) -> Estimate | None:
+        sound = self._sound
+        with suppress(SolveError):
+            defects = [*sound.trial.defects, self._defects[at]]
+            sizes = sound.linear.sizes
+            self._fits[at] = self._search.fit(self._start, defects, sizes, steps=_REFIT_STEPS)
+        return self._fits.get(at)
+
+    def _grouped(
+        self, probability: FloatArray, gaps: FloatArray
+    ) -> tuple[list[Suspect], list[int]]:
+        """The suspects, the likeliest first, and the likeliest defect of each."""
+        links = np.array([each.link for each in self._defects])
+        order = [at for at in np.argsort(-probability, kind="stable").tolist() if probability[at]]
+        found = []
+        while order:
+            lead = order[0]
+            alike = dict.fromkeys(links[at] for at in order if gaps[lead, at] <= _ALIKE)
+            own = list(map(int, alike))[:_MOST_LINKS]
+            share = float(probability[np.isin(links, own)].sum())
+            found.append((Suspect(own, self._defects[lead].state, min(share, 1.0)), lead))
+            order = [at for at in order if links[at] not in own]
+        found.sort(key=lambda pair: -pair[0].probability)
+        kept = [pair for pair in found if pair[0].probability >= _LEAST_PROBABILITY]
+        kept = kept[:_MOST_SUSPECTS]
+        return [suspect for suspect, _ in kept], [lead for _, lead in kept]
+
+
+def _whitened(view: Estimate, signatures: FloatArray) -> tuple[FloatArray, FloatArray]:
+    both = np.column_stack([signatures.T, view.linear.innovation])
+    white = solve_triangular(view.linear.root, both, lower=True, check_finite=False).T
+    return white[:-1], white[-1]

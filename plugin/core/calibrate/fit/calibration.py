@@ -1,0 +1,214 @@
+"""From a model and a campaign to a fitted model, with no study and no Result."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ....contract.errors import InputError, SolveError
+from ....contract.language import tr
+from ...hydraulics.conditions import DAY_S
+from ...hydraulics.frozen import FrozenModel
+from ...hydraulics.sensitivity import Linearisation
+from ...hydraulics.series import solve_for_choosing
+from ...network.document import Document, time_option
+from ...network.model import Network, NodeKind
+from ...network.read import build_network, document_of
+from ...parameters.errors import ErrorModel
+from ...parameters.natural_groups import completed, supply_zones
+from ...parameters.unknowns import Unknowns
+from ...readings.campaign import Campaign, Measure
+from ...setup.controls import controlled_links
+from ...support.arrays import BoolArray, FloatArray, IndexArray
+from ...support.monitor import Monitor
+from ...support.parallel import Runner
+from ..boundaries import drives
+from ..replay import Replay, replay
+from .changes import Changes, changes_of
+from .evidence import Family, Sizes
+from .forward import Forward
+from .loads import Loads, loads_of, moments_to_keep, slot_length_s
+from .patching import patched, reservoir_heads
+from .search import Estimate, Search
+from .space import Freedom, Space
+from .suspects import Suspect, with_defects
+
+_SEEN_SHARE = 0.5  # of a zone's further demand, that passes a meter
+_MOST_ROUNDS = 3
+_SAME_RUN = 0.2  # of the noise: the whole run and the loads agree
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Assumptions:
+    errors: ErrorModel = field(default_factory=ErrorModel)
+    given: tuple[Family, ...] = ()  # sizes of error that are not to be estimated
+    pipe_group: IndexArray | None = None
+    demand_group: IndexArray | None = None
+    freedom: Freedom | None = None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fitted:
+    changes: Changes
+    document: Document
+    run: Replay  # of the fitted model, over all the readings
+    offsets_m: dict[str, float]  # by sensor, to add to the modelled head
+
+
+class Calibration:
+    """Holds EPANET open, so use it in a `with`. `fitted` marks each record's readings to fit."""
+
+    def __init__(
+        self,
+        network: Network,
+        campaign: Campaign,
+        fitted: list[BoolArray],
+        assumptions: Assumptions,
+        monitor: Monitor,
+    ) -> None:
+        self.network, self.campaign, self.document = network, campaign, document_of(network)
+        records = campaign.records
+        self.fitted = [use & (not drives(network, each)) for each, use in zip(records, fitted)]
+        compared = [each.sensor for each, use in zip(records, self.fitted) if use.any()]
+        if not compared:
+            raise _nothing_to_fit()
+        step_s = time_option(self.document, "PATTERN TIMESTEP", 3600)
+        metered = any(sensor.kind is Measure.FLOW for sensor in compared)
+        slot_s = slot_length_s(len(compared), metered, step_s)
+        kept_s = moments_to_keep(campaign, self.fitted, slot_s)
+        self.before = replay(network, campaign, monitor, kept_s)
+        if not any(np.isfinite(v[use]).any() for v, use in zip(self.before.values, self.fitted)):
+            raise _nothing_to_fit()
+        self.loads = loads = _solvable(network, loads_of(self.before, self.fitted, slot_s, kept_s))
+        self.freedom = assumptions.freedom or Freedom(np.ones(len(network.link_ids), dtype=bool))
+        driven = [
+            each.sensor.element for each in records if drives(network, each) and each.used.any()
+        ]
+        sources = np.setdiff1d(np.arange(network.junction_count, len(network.node_ids)), driven)
+        is_tank = network.node_kind[sources] == NodeKind.TANK
+        unknowns = _unknowns(network, loads, assumptions)
+        by_time = slot_s < DAY_S and slot_s % step_s == 0
+        zones = _metered_zones(unknowns, loads)
+        self.space = space = Space(unknowns, loads, self.freedom, zones, sources[~is_tank], by_time)
+        self._model = FrozenModel(network)
+        self.forward = Forward(self._model, space, loads)
+        start, errors = self.forward.trial(np.zeros(len(space.role))), loads.errors(self.before)
+        rows = np.isfinite(errors)
+        rows[: len(loads.junctions)] &= np.array(
+            [p.supplied[loads.junctions] for p in start.points]
+        ).T
+        self.search = Search(self.forward, start.readings + errors, rows, sources[is_tank], monitor)
+        given = np.isin(np.arange(len(Family)), assumptions.given)
+        self._sizes = Sizes(
+            np.ones(len(Family)), np.ones(len(space.role)), np.ones(len(rows)), given
+        )
+
+    def __enter__(self) -> Calibration:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._model.project.close()
+
+    def diagnose(self, monitor: Monitor) -> tuple[Estimate, list[Suspect]]:
+        """With every unknown free, so that no valve is accused of what a demand could explain."""
+        monitor.progress(0.0, tr("Fitting the model"))
+        estimate = self.search.fit(np.zeros(len(self.space.role)), (), self._sizes)
+        if not self.freedom.defects:
+            return estimate, []
+        free = self.freedom.links.copy()
+        free[[self.network.link_index[link] for link in controlled_links(self.document)]] = False
+        return with_defects(self.search, estimate, free, monitor.stretch(0.2, 1.0))
+
+    def finish(self, first: Estimate | None, monitor: Monitor) -> tuple[Estimate, Fitted]:
+        """With only those free that the model will hold, until a whole run of it agrees."""
+        search, saved = self.search, self.space.saved
+        unknowns = first.trial.unknowns * saved if first else np.zeros(len(saved))
+        defects, sizes = (first.trial.defects, first.linear.sizes) if first else ((), self._sizes)
+        rounds = []
+        for turn in range(_MOST_ROUNDS):
+            monitor.progress(turn / _MOST_ROUNDS, tr("Fitting the model"))
+            estimate = search.fit(unknowns, defects, sizes, saved)
+            part = monitor.stretch((turn + 0.5) / _MOST_ROUNDS, (turn + 1) / _MOST_ROUNDS)
+            fitted = self._written(estimate, part)
+            errors = self.loads.errors(fitted.run)
+            errors[: len(self.loads.junctions)] -= fitted.changes.offsets_m[:, None]
+            targets = np.where(np.isnan(errors), search.targets, estimate.trial.readings + errors)
+            noise = np.sqrt(np.diag(estimate.linear.covariance))
+            gap, search.targets = (targets - search.targets)[search.rows] / noise, targets
+            rounds.append((search.misfit(estimate.trial), estimate, fitted))
+            if np.sqrt(np.mean(gap**2)) < _SAME_RUN or monitor.stopping:
+                break
+            unknowns, sizes = estimate.trial.unknowns, estimate.linear.sizes
+        # Tanks that were not measured can make a later round worse.
+        return min(rounds, key=lambda each: float(((each[0] / noise) ** 2).sum()))[1:]
+
+    def _written(self, estimate: Estimate, monitor: Monitor) -> Fitted:
+        changes = changes_of(self.forward, estimate.trial)
+        changes = replace(changes, head_m=changes.head_m + self._measured_rises())
+        zone = np.where(self.forward.customers, self.space.unknowns.demand_group, -1)
+        document = patched(self.document, self.network, changes, zone)
+        names = [self.campaign.records[at].sensor.name for at in self.loads.records]
+        offsets = dict(zip(names, changes.offsets_m.tolist()))
+        run = replay(build_network(document), self.campaign, monitor)
+        return Fitted(changes, document, run, offsets)
+
+    def _measured_rises(self) -> FloatArray:
+        """[node] how far each reservoir's mean head was measured above the model's."""
+        network, heads = self.network, reservoir_heads(self.document)
+        rises = np.zeros(len(network.node_ids))
+        for record in self.campaign.records:
+            node = record.sensor.element
+            if drives(network, record) and network.node_ids[node] in heads and record.used.any():
+                modelled = np.prod(heads[network.node_ids[node]]) * network.units.size("length")
+                rises[node] = round(record.kept[1].mean() - modelled, 2) * self.freedom.sources
+        return rises
+
+
+def quick_fit(
+    network: Network,
+    campaign: Campaign,
+    fitted: list[BoolArray],
+    assumptions: Assumptions | None = None,
+) -> Fitted:
+    """`calibrate` without its search for valves, its proof and its error bars."""
+    monitor = Monitor()
+    with Calibration(network, campaign, fitted, assumptions or Assumptions(), monitor) as work:
+        return work.finish(None, monitor)[1]
+
+
+def _unknowns(network: Network, loads: Loads, assumptions: Assumptions) -> Unknowns:
+    zones = supply_zones(network, np.isin(np.arange(len(network.link_ids)), loads.links))
+    zones = completed(assumptions.demand_group, zones)
+    return Unknowns.of(network, assumptions.errors, assumptions.pipe_group, zones)
+
+
+def _metered_zones(unknowns: Unknowns, loads: Loads) -> BoolArray:
+    """[zone]: a meter would see most of any change of its demand."""
+    zone, seen = unknowns.demand_group, np.zeros(unknowns.demand_group.max() + 1, dtype=bool)
+    some = loads.conditions[:: max(len(loads.conditions) // 4, 1)] if len(loads.links) else []
+    for point in filter(None, solve_for_choosing(unknowns.network, some, Runner())):
+        demand = np.maximum(point.demand_lps, 0)
+        rows = Linearisation(unknowns.network, point).flow_rows(loads.links) * demand
+        passing = sum(np.abs(np.bincount(zone, row)) for row in rows)
+        seen |= passing > _SEEN_SHARE * np.bincount(zone, demand)
+    return seen
+
+
+def _solvable(network: Network, loads: Loads) -> Loads:
+    solved = np.array([bool(p) for p in solve_for_choosing(network, loads.conditions, Runner())])
+    if not solved.any():
+        raise SolveError(
+            tr("{model} does not converge at any of the readings' times.").format(
+                model=network.name
+            )
+        )
+    place = np.append(np.where(solved, np.cumsum(solved) - 1, -1), -1)
+    conditions = [each for each, kept in zip(loads.conditions, solved) if kept]
+    return replace(loads, conditions=conditions, members=[place[each] for each in loads.members])
+
+
+def _nothing_to_fit() -> InputError:
+    return InputError(
+        tr("No reading is left to fit. Check the readings first: that says what was set aside.")
+    )

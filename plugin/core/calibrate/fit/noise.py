@@ -1,0 +1,82 @@
+"""The readings' errors that no unknown takes up, as parts of one covariance."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from ...hydraulics.conditions import DAY_S
+from ...support.arrays import BoolArray, FloatArray, IndexArray
+from .forward import Forward, Slopes, Trial
+
+_SWITCHED_SHARE = 0.2  # of its flow: a pump starts and stops at other times than the model's
+_LEVEL_SHARE = 0.25  # of the range through which an unmeasured tank moves
+_FEWEST_SHARE = 8.0
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Noise:
+    """Each is [row, row]. A row is a sensor under a load at which it has readings."""
+
+    loggers: FloatArray
+    meters: FloatArray
+    passing_structure: FloatArray
+    steady_structure: FloatArray
+    demand: FloatArray
+    levels: FloatArray  # measured, or at reservoirs
+    operation: FloatArray  # what follows from tanks that were not measured
+
+    def without_excuses(self) -> Noise:
+        """For the fit that is saved: a misfit that lasts is not put down to the site."""
+        return replace(
+            self,
+            loggers=np.diag(np.diag(self.loggers)),
+            passing_structure=np.diag(np.diag(self.passing_structure)),
+            steady_structure=np.zeros_like(self.steady_structure),
+        )
+
+
+def noise_of(
+    forward: Forward, trial: Trial, slopes: Slopes, rows: BoolArray, tanks: IndexArray
+) -> Noise:
+    """`rows` is [sensor, load]. `tanks` are the nodes of those that were not measured."""
+    loads, network, unknowns = forward.loads, forward.network, forward.space.unknowns
+    errors, count, loggers = unknowns.errors, network.junction_count, len(loads.junctions)
+    sensor, load = np.nonzero(rows)
+    # A load of few readings has averaged less of their errors away.
+    counts = loads.counts
+    typical = np.maximum(counts.max(axis=1, keepdims=True) / 2, 1)
+    few = np.sqrt((1 + np.clip(typical / np.maximum(counts, 1), 1, _FEWEST_SHARE)) / 2)[rows]
+    passing = errors.correlation(loads.times_s % DAY_S)[np.ix_(load, load)]
+    own, is_head = sensor[:, None] == sensor, sensor < loggers
+    lost = np.zeros(rows.shape)
+    lost[:loggers] = errors.structure_m(slopes.lost_m) / np.sqrt(2)
+    structure = own * np.outer(lost[rows], lost[rows])
+    flow = np.where(is_head, 0.0, trial.readings[rows]) * errors.meter_share / np.sqrt(2)
+    floor = errors.meter_lps * ~is_head
+    by_node = slopes.passing[rows]
+    links = len(network.link_ids)
+    by_demand = by_node[:, :count] @ _used(unknowns.passing[links : links + count])
+    heads = np.array([point.head_m[tanks] for point in trial.points])
+    by_level = by_node[:, tanks] * _LEVEL_SHARE * np.ptp(heads, axis=0)
+    carried = np.abs([point.flow_lps[forward.switching] for point in trial.points]).max(axis=0)
+    by_switch = slopes.by_transfer[rows] * _SWITCHED_SHARE * carried
+    return Noise(
+        loggers=own * _gram((errors.noise_m * is_head * few)[:, None]) * passing,
+        meters=own * (_gram(floor[:, None]) * passing + np.outer(flow, flow) * (1 + passing)),
+        passing_structure=structure * passing,
+        steady_structure=structure,
+        demand=_gram(by_demand * few[:, None]) * passing,
+        levels=_gram(by_node[:, count:] * errors.level_m) * passing,
+        operation=_gram(by_level) * (1 + passing) / 2 + _gram(by_switch) * passing,
+    )
+
+
+def _used(matrix: csr_array) -> csr_array:
+    return matrix[:, np.unique(matrix.indices)]
+
+
+def _gram(rows: FloatArray) -> FloatArray:
+    return rows @ rows.T
