@@ -85,7 +85,7 @@ class BoundedFit:
         )
 
     def _top(self, held: FloatArray) -> FloatArray:
-        """The best weights while these pipes stay held. Each then acts as a reading of its group."""
+        """The best weights while these pipes stay held. Each acts as a reading of its group."""
         bounds, slopes, variances = self.bounds, self.slopes, self.variances
         pipes, ratio = np.flatnonzero(~np.isnan(held)), bounds.ratio
         own, bound = bounds.own[pipes], held[pipes]

@@ -29,7 +29,7 @@ _WORTH_A_REFIT = 6.0  # the log of the odds, below the best explanation so far
 # Squared distances between signatures, in standard deviations of the readings.
 _VISIBLE, _ALIKE = 4.0, 9.0
 _SIZE_DOUBT = {State.SHUT: 0.3, State.OPEN: 0.3, State.THROTTLED: 0.8}
-_REPORTED, _APPLIED = 0.3, 0.8  # the probability of any defect
+_REPORTED, _APPLIED = 0.8, 0.9  # the probability of any defect
 _LEAST_PROBABILITY, _MOST_SUSPECTS, _MOST_LINKS = 0.005, 5, 8
 
 
