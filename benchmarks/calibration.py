@@ -17,7 +17,8 @@ from loggerplan.plugin.core.methods.design.genetic.moga import moga
 from loggerplan.plugin.core.methods.design.genetic.nsga2 import nsga2
 from loggerplan.plugin.core.methods.design.genetic.single import banovec, soga
 from loggerplan.plugin.core.methods.design.genetic.tuning import Tuning
-from loggerplan.plugin.core.methods.design.plan import Plan, make_plan
+from loggerplan.plugin.core.methods.design.plan import Plan
+from loggerplan.plugin.core.methods.design.planning import make_plan
 from loggerplan.plugin.core.network.model import Network
 from loggerplan.plugin.core.run.session import Session
 from loggerplan.plugin.core.support.arrays import FloatArray, IndexArray

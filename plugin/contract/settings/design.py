@@ -90,10 +90,7 @@ class DesignSettings:
     )
 
 
-# A temporary logger on a hydrant is less sure than its sensor, and its height is seldom surveyed.
-FIELD_TEST_PRESET: dict[str, Any] = {
-    "auto_flow_tests": 5,
-    "auto_demand_groups": 3,
-    "logger_accuracy": 0.1,
-    "elevation_error": 0.25,
-}
+FIELD_TEST_PRESET: dict[str, Any] = {"auto_flow_tests": 5, "auto_demand_groups": 3}
+# Its loggers' accuracy and error in elevation under the papers' errors: a temporary logger on a
+# hydrant is less sure than its sensor, and its height is seldom surveyed.
+PAPERS_FIELD_TEST_M = 0.1, 0.25

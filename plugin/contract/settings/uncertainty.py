@@ -23,11 +23,12 @@ class UncertaintySettings:
         commands=_DESIGN,
         advanced=False,
     )
-    samples: int = setting(
-        500,
+    samples: int | None = setting(
+        None,
         Kind.INTEGER,
         "Samples (Nk)",
-        "How many versions of the model guide the search. As many fresh ones score its layouts.",
+        "How many versions of the model guide the search. As many fresh ones score its layouts. "
+        "Default: 100, and 500 with the papers' errors.",
         commands=_DESIGN,
         minimum=2,
     )

@@ -7,10 +7,12 @@ from typing import TypeVar
 
 import numpy as np
 
-from ..support.arrays import BoolArray, IndexArray
+from ..support.arrays import BoolArray, FloatArray, IndexArray
 from .front import Space, Watch
 
 Chosen = TypeVar("Chosen", IndexArray, IndexArray | None)
+# Rates what each of some sites would add to a layout, more quickly than scoring each result.
+Screen = Callable[[IndexArray, IndexArray], FloatArray]
 
 
 def in_rounds(rounds: Sequence[Callable[[int], None]], counts: range, watch: Watch) -> None:

@@ -11,12 +11,12 @@ import numpy as np
 
 from ...layouts.enumeration import enumerate_layouts, layout_count
 from ...layouts.front import TIE, Front, Watch, beats, first_best, unwatched
-from ...layouts.swaps import in_rounds, kicked, resized, with_each
+from ...layouts.swaps import Screen, in_rounds, kicked, resized, with_each
 from ...support.arrays import FloatArray, IndexArray
-from .problem import MISSED, DesignProblem
+from .plan import Problem
+from .problem import DesignProblem
 from .relaxation import relax
 
-Outlook = tuple[float, FloatArray | None]
 STARTS = 16
 # A count gets all its starts if it is this far from its bound, and fewer in proportion if nearer.
 _WIDE_GAP = 0.2
@@ -24,6 +24,8 @@ _TRIED, _TRIED_ON_SHORTLIST = 6, 3  # of the sites that look best for one slot
 _ALL_TRIED_UP_TO = 32
 _ENUMERATED_UP_TO = 3_000
 _USED_SHARE = 0.02
+# Among many loggers a better site for one gains little, and costs much to find.
+_SWAPPED_UP_TO, _SWAPS_IN_RESTARTS = 40, 16
 
 
 def exchange(
@@ -41,11 +43,11 @@ def exchange(
 
     def begin(count: int) -> None:
         relaxed = relax(problem, front.space, count)
-        bounds[count] = relaxed.bound
+        bounds[count] = None if problem.unseen.size else relaxed.bound
         search.start_from(relaxed.shares, count)
         if layout_count(front.space.only(count)) <= _ENUMERATED_UP_TO:
             proven = search.prove(count)
-            bounds[count] = relaxed.bound if proven is None else proven
+            bounds[count] = bounds[count] if proven is None else proven
 
     def restart(count: int) -> None:
         bound = bounds[count]
@@ -58,17 +60,47 @@ def exchange(
     return bounds
 
 
-def quick_exchange(problem: DesignProblem, front: Front) -> None:
+def climb(
+    problem: Problem, front: Front, starts: int = STARTS, seed: int = 0, watch: Watch = unwatched
+) -> dict[int, float | None]:
+    """As `exchange`, but one count after another, so that none depends on a higher one.
+
+    Each starts from the one before and its best further site. The bounds are those that are proven.
+    """
+    search, counts = _Exchange(problem, front, seed), front.space.counts
+    bounds: dict[int, float | None] = {}
+    for done, count in enumerate(counts):
+        search.step_up(count)
+        if watch((done / len(counts)) ** 2) or count > _SWAPPED_UP_TO:
+            continue
+        if layout_count(front.space.only(count)) <= _ENUMERATED_UP_TO:
+            bounds[count] = search.prove(count)
+            continue
+        search.finish(count)
+        for _ in range(min(starts, _SWAPS_IN_RESTARTS * starts // max(count, 1) ** 2) - 1):
+            search.restart(count)
+        search.finish(count)
+    return bounds
+
+
+def never_falling(problem: Problem, front: Front) -> None:
+    """Makes no count's layout worse than the one before it with the best further site."""
+    search = _Exchange(problem, front, seed=0)
+    for count in front.space.counts[1:]:
+        search.step_up(count)
+
+
+def quick_exchange(problem: Problem, front: Front) -> None:
     """One descent for each count, from the last count's layout with the best site added."""
     _Exchange(problem, front, seed=0).grow(polish=True)
 
 
 class _Exchange:
-    def __init__(self, problem: DesignProblem, front: Front, seed: int) -> None:
+    def __init__(self, problem: Problem, front: Front, seed: int) -> None:
         self._problem, self._front, self._space = problem, front, front.space
         self._rng = np.random.default_rng(seed)
         self._is_meter = front.space.is_meter
-        self._shortlist = np.full(len(problem.rows), len(problem.rows) <= _ALL_TRIED_UP_TO)
+        self._shortlist = np.full(problem.site_count, problem.site_count <= _ALL_TRIED_UP_TO)
         self._settled: set[tuple[bool, bytes]] = set()
         self._lent: set[tuple[int, bytes]] = set()
         self.proven: set[int] = set()
@@ -81,6 +113,10 @@ class _Exchange:
             if polish:
                 self._descend(layout, everywhere=True)
                 layout = self._front.best[count]
+
+    def step_up(self, count: int) -> None:
+        below = self._front.best.get(count - 1, np.empty(0, dtype=np.intp))
+        self._front.evaluate(self._resized(below, count, everywhere=True)[None])
 
     def start_from(self, shares: FloatArray, count: int) -> None:
         self._shortlist |= shares > _USED_SHARE
@@ -115,7 +151,7 @@ class _Exchange:
         def additions(layout: IndexArray, meter: bool) -> IndexArray:
             free = self._space.free(layout, meter, self._shortlist | everywhere)
             free = free if len(free) else self._space.free(layout, meter)
-            return self._promising(layout, free, outlook(self._problem, layout))
+            return self._promising(layout, free, self._problem.screen(layout))
 
         too_many = bool(self._is_meter[layout].sum() > self._space.meters_with(count))
         return resized(
@@ -136,7 +172,7 @@ class _Exchange:
 
     def _descend(self, layout: IndexArray, everywhere: bool = False) -> None:
         """Swaps until no instrument has a better site. The front keeps the outcome."""
-        merit, view = float(self._front.evaluate(layout[None])[0]), outlook(self._problem, layout)
+        merit, view = float(self._front.evaluate(layout[None])[0]), self._problem.screen(layout)
         unchanged = 0
         while unchanged < len(layout):
             if unchanged == 0 and (everywhere, np.sort(layout).tobytes()) in self._settled:
@@ -149,18 +185,17 @@ class _Exchange:
                 trial, trial_merit = self._best(with_each(rest, free))
                 if beats(trial_merit, merit):
                     layout, merit, unchanged = trial, trial_merit, 0
-                    view = outlook(self._problem, layout)
+                    view = self._problem.screen(layout)
         self._settled.add((everywhere, np.sort(layout).tobytes()))
 
     def _promising(
-        self, layout: IndexArray, free: IndexArray, view: Outlook, rival: int | None = None
+        self, layout: IndexArray, free: IndexArray, view: Screen, rival: int | None = None
     ) -> IndexArray:
         """The few free sites that promise to add most to the layout, and more than the rival."""
         if len(self._shortlist) <= _ALL_TRIED_UP_TO:
             return free
         sites = free if rival is None else np.append(free, rival)
-        information = self._problem.information(layout[None])[0]
-        promise = gains(self._problem.rows[sites], information, *view)
+        promise = view(layout, sites)
         best = np.argsort(-promise[: len(free)], kind="stable")[:_TRIED]
         self._shortlist[free[best]] = True
         if rival is not None:
@@ -171,43 +206,3 @@ class _Exchange:
         merits = self._front.evaluate(trials)
         best = first_best(merits)
         return trials[best], float(merits[best])
-
-
-def outlook(problem: DesignProblem, layout: IndexArray) -> Outlook:
-    """A ridge that keeps the updates well conditioned, and the criterion's emphasis.
-
-    Without an emphasis sites are ranked by the determinant, which also puts rank first.
-    """
-    values, directions = np.linalg.eigh(problem.information(layout[None])[0])
-    if values[0] < MISSED:
-        return 10 * MISSED, None
-    ridge = max(1e-4 * values[0], 1e-2 * MISSED)
-    if problem.criterion == "d":
-        return ridge, None
-    return ridge, problem.emphasis(directions / values @ directions.T)
-
-
-def gains(
-    rows: FloatArray, information: FloatArray, ridge: float, emphasis: FloatArray | None
-) -> FloatArray:
-    """What each site's rows R would add, by Woodbury's identity.
-
-    That is log det(I + R Cov Rᵀ), or with an emphasis B the fall of tr(B Cov).
-    """
-    size = len(information)
-    root = np.linalg.inv(np.linalg.cholesky(information + ridge * np.eye(size)))
-    # [reading, direction, site], in coordinates in which the covariance is the identity.
-    scaled = root @ np.ascontiguousarray(rows.transpose(1, 2, 0))
-    weights = None if emphasis is None else root @ emphasis @ root.T
-    total = np.zeros(len(rows))
-    updates: list[FloatArray] = []
-    for reading in scaled:
-        left = reading.copy()  # times the covariance that the earlier readings leave
-        for update in updates:
-            left -= update * np.einsum("is,is->s", update, reading)
-        growth = 1 + np.maximum(np.einsum("is,is->s", left, reading), 0.0)
-        updates.append(update := left / np.sqrt(growth))
-        total += (
-            np.log(growth) if weights is None else np.einsum("is,is->s", weights @ update, update)
-        )
-    return total

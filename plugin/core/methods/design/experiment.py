@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ....contract.errors import SolveError
+from ....contract.language import tr
 from ...hydraulics.conditions import Conditions
 from ...hydraulics.frozen import FrozenModel
 from ...hydraulics.point import WorkingPoint
@@ -20,15 +21,16 @@ class Parameters:
     """A multiplier on the roughness of each pipe group, then on the demand of each node group."""
 
     pipe_names: list[str]
-    pipe_group: IndexArray = field(repr=False)  # [link], -1 where the roughness is known
+    pipe_group: IndexArray = field(repr=False)  # [link], -1 for one in no group
     demand_names: list[str]
-    demand_group: IndexArray = field(repr=False)  # [junction], -1 where the demand is known
+    demand_group: IndexArray = field(repr=False)  # [junction], -1 for one in no group
     # [demand group] L/s, where their sum is taken as known.
     fixed_total_lps: FloatArray | None = None
 
     @property
     def names(self) -> list[str]:
-        return [*self.pipe_names, *(f"demand of {name}" for name in self.demand_names)]
+        demand_of = tr("demand of {group}")
+        return [*self.pipe_names, *(demand_of.format(group=x) for x in self.demand_names)]
 
     @property
     def freedom(self) -> FloatArray:
@@ -55,6 +57,13 @@ class Load:
     hydrant: int | None = None
     hydrant_lps: float = 0.0
 
+    def customers_lps(self, point: WorkingPoint) -> FloatArray:
+        """[junction] the demand of its solution, without the hydrant's."""
+        demand = point.demand_lps.copy()
+        if self.hydrant is not None:
+            demand[self.hydrant] -= self.hydrant_lps
+        return demand
+
     def solve(
         self,
         model: FrozenModel,
@@ -67,7 +76,8 @@ class Load:
         try:
             return model.solve(replace(self.conditions, demand_lps=demand), roughness)
         except SolveError as error:
-            raise SolveError(f'The load "{self.name}" does not solve. {error}') from error
+            message = tr('The load "{load}" does not solve. {cause}')
+            raise SolveError(message.format(load=self.name, cause=error)) from error
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -107,10 +117,7 @@ class Experiment:
             linear = Linearisation(self.network, point)
             parts = [linear.by_roughness(pipes)]
             if parameters.demand_names:
-                demand = point.demand_lps.copy()
-                if load.hydrant is not None:
-                    demand[load.hydrant] -= load.hydrant_lps
-                parts.append(linear.by_demand(junctions * demand[:, None]))
+                parts.append(linear.by_demand(junctions * load.customers_lps(point)[:, None]))
             pressures.append(np.hstack([pressure for pressure, _ in parts]) * point.usable[:, None])
             changes.append(np.hstack([flow if flows else flow[:0] for _, flow in parts]))
         return Jacobians(

@@ -2,60 +2,31 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import Any
-
 import numpy as np
 
 from ....contract.errors import InputError, LimitError, some_of
+from ....contract.language import tr
 from ....contract.times import format_time
 from ....contract.units import FLOW_UNITS
 from ...hydraulics.frozen import FrozenModel
 from ...jobs.job import Job
-from ...network.graph import distances_from, pipe_graph
 from ...network.model import Network
-from ...parameters.pipe_groups import PipeGroups, first_groups
+from ...parameters.errors import errors_of
+from ...parameters.findings import findings_of
+from ...parameters.pipe_groups import PipeGroups
 from ...support.arrays import FloatArray, IndexArray
 from ...tables.table import search_table
-from .experiment import Load
-from .hydrants import ALLOWED_FALL_M, Hydrants, Opening
-from .loads import MAX_LOADS
-
-# The pressure at which to stop is sought up to this many times a test's flow.
-_OVERDRAW = 3.0
-_AS_GOOD_A_GAUGE = 0.95
-
-
-@dataclass(frozen=True)
-class FlowTest:
-    hydrant: int
-    gauge: int  # where the crew reads the pressure
-    critical: int  # the junction that comes nearest to the limit
-    numbers: dict[str, Any]  # the rest of its JSON
-
-    @property
-    def flow_lps(self) -> float:
-        return self.numbers["flow_lps"]
-
-    def figures(self, network: Network) -> dict[str, Any]:
-        nodes = network.names([self.hydrant, self.gauge, self.critical])
-        return dict(zip(("node", "gauge", "critical_node"), nodes)) | self.numbers
-
-    def load(self, job: Job) -> Load:
-        name = f"flow test at {crews_name(job, self.hydrant)}"
-        return Load(name, job.reference.conditions, self.hydrant, self.flow_lps)
-
-
-def crews_name(job: Job, junction: int) -> str:
-    """Its hydrant's, if it has one."""
-    site = job.setup.hydrants.get(junction)
-    return (site.hydrant if site else None) or job.network.node_ids[junction]
+from .hydrants import ALLOWED_FALL_M
+from .loads import MAX_LOADS, testing_times
+from .parameters import pipe_groups_of
+from .programme import FlowTest as FlowTest
+from .programme import Programme, crews_name
 
 
 def planned_tests(
     job: Job, groups: PipeGroups | None = None, layout: IndexArray | None = None
 ) -> list[FlowTest]:
-    """All at the reference time.
+    """In the order in which they are run.
 
     For a `layout` that is placed already, by default the one that is being packed, they are the
     tests of its design unless one would open at a logger.
@@ -64,9 +35,11 @@ def planned_tests(
     if not study.loads.flow_tests and not study.loads.auto_flow_tests:
         return []
     if layout is None:
-        layout = setup.junctions(study.general.nodes if study.command == "pack" else None, "Layout")
+        layout = setup.junctions(
+            study.general.nodes if study.command == "pack" else None, tr("Layout")
+        )
     own = _own_flows(job, layout)
-    weights = pipe_weights(job.network, (groups or first_groups(job)).group)
+    weights = pipe_weights(job.network, (groups or pipe_groups_of(job)).group)
     spare = len(np.setdiff1d(job.candidates, list(own))) - _loggers_to_place(job)
     among, count = _may_open(job, np.array(list(own), dtype=np.intp)), study.loads.auto_flow_tests
     if spare <= 0:  # the loggers come first
@@ -99,15 +72,17 @@ def pipe_weights(network: Network, group: IndexArray) -> FloatArray:
 def _own_flows(job: Job, layout: IndexArray) -> dict[int, float]:
     """The flow asked of each of the user's own tests, by junction."""
     study, setup = job.study, job.setup
-    hydrants = setup.junctions(study.loads.flow_tests, "Flow tests")
+    hydrants = setup.junctions(study.loads.flow_tests, tr("Flow tests"))
     if len(hydrants) > MAX_LOADS:
-        raise LimitError(f"There are {len(hydrants):,} flow tests, and the limit is {MAX_LOADS}.")
+        message = tr("There are {count:,} flow tests, and the limit is {limit}.")
+        raise LimitError(message.format(count=len(hydrants), limit=MAX_LOADS))
     loggers = np.concatenate([setup.existing, setup.pinned, layout])
     if taken := job.network.names(np.intersect1d(hydrants, loggers)):
-        raise InputError(
-            f"Flow tests: a logger is on {some_of(taken)}, so no test can open there. "
+        message = tr(
+            "Flow tests: a logger is on {sites}, so no test can open there. "
             "Choose a hydrant next to it."
         )
+        raise InputError(message.format(sites=some_of(taken)))
     flows = dict.fromkeys(hydrants.tolist(), study.loads.test_flow)
     if isinstance(study.loads.flow_tests, str):
         flows |= _listed_flows(job, study.loads.flow_tests)
@@ -119,14 +94,16 @@ def _listed_flows(job: Job, path: str) -> dict[int, float]:
     if table is None:
         return {}
     if (unit := table.unit("flow") or "L/s") not in FLOW_UNITS:
-        raise InputError(f"{table.name}: {unit} is not a unit of flow.")
+        message = tr("{file}: {unit} is not a unit of flow.")
+        raise InputError(message.format(file=table.name, unit=unit))
     flows = {}
     rows = zip(table.texts("node"), table.numbers("flow", allow_missing=True).tolist())
     for row, (node, flow) in enumerate(rows):
         if flow <= 0:
-            raise InputError(f"{table.place(row)}: the flow of a test must be more than 0.")
+            message = tr("{place}: the flow of a test must be more than 0.")
+            raise InputError(message.format(place=table.place(row)))
         if node and not np.isnan(flow):
-            flows[int(job.setup.junctions([node], "Flow tests")[0])] = flow * FLOW_UNITS[unit]
+            flows[int(job.setup.junctions([node], tr("Flow tests"))[0])] = flow * FLOW_UNITS[unit]
     return flows
 
 
@@ -137,7 +114,7 @@ def _loggers_to_place(job: Job) -> int:
 def _reachable(job: Job) -> IndexArray:
     if job.study.loads.test_hydrants is None:
         return job.candidates
-    hydrants = job.setup.junctions(job.study.loads.test_hydrants, "Hydrants that may be opened")
+    hydrants = job.setup.junctions(job.study.loads.test_hydrants, tr("Hydrants that may be opened"))
     return hydrants[job.usable[hydrants]]
 
 
@@ -149,100 +126,59 @@ def _may_open(job: Job, taken: IndexArray) -> IndexArray:
 def _tests(
     job: Job, flows: dict[int, float], among: IndexArray, count: int, weights: FloatArray
 ) -> list[FlowTest]:
-    study, setup, rest = job.study, job.setup, job.reference
+    setup, loads = job.setup, job.study.loads
     gauges = np.union1d(_reachable(job), [*job.candidates, *setup.existing, *setup.pinned])
 
     def plan() -> list[FlowTest]:
         with FrozenModel(job.network) as model:
-            hydrants = Hydrants(model, rest, study.loads.min_pressure, gauges)
-            openings = [_own_opening(job, hydrants, *each) for each in flows.items()]
+            programme = Programme(job, model, gauges)
+            for hydrant, flow_lps in flows.items():
+                programme.add_own(hydrant, flow_lps)
             if count:
-                openings += hydrants.choose(among, count, study.loads.test_flow, weights, openings)
-            return [_described(job, hydrants, each, flows) for each in openings]
+                programme.add_chosen(among, count, weights)
+            return programme.tests
 
-    asked = (
-        list(flows.items()),
-        among,
-        count,
-        weights,
-        gauges,
-        study.loads.test_flow,
-        study.loads.min_pressure,
-    )
-    return job.remember(("flow tests", rest.time_s, *asked), plan)
-
-
-def _own_opening(job: Job, hydrants: Hydrants, hydrant: int, flow_lps: float) -> Opening:
-    rest, limit = job.reference, job.study.loads.min_pressure
-    can_open = rest.usable[hydrant] and rest.pressure_m[hydrant] > limit
-    if can_open and (opening := hydrants.open(hydrant, flow_lps)).flow_lps:
-        return opening
-    raise InputError(
-        f"Flow tests: at {format_time(rest.time_s)}, {crews_name(job, hydrant)} can give no "
-        f"water with every pressure held above {job.units.show(limit, 'pressure')}. "
-        "Choose another hydrant or time, or lower the limit (--min-pressure)."
-    )
-
-
-def _described(job: Job, hydrants: Hydrants, opening: Opening, flows: dict[int, float]) -> FlowTest:
-    hydrant, pressure, static = opening.hydrant, opening.point.pressure_m, hydrants.rest.pressure_m
-    gauge = _gauge(
-        job.network, hydrant, static - pressure, np.setdiff1d(hydrants.gauges, [hydrant])
-    )
-    throttled = opening.flow_lps < flows.get(hydrant, job.study.loads.test_flow)
-    utmost = opening if throttled else hydrants.open(hydrant, _OVERDRAW * opening.flow_lps)
-    above = np.flatnonzero(hydrants.floor_m == job.study.loads.min_pressure)
-    above = above[(static - pressure)[above] >= 0.01 * (static - pressure)[hydrant]]
-    critical = int(above[pressure[above].argmin()]) if len(above) else hydrant
-    numbers = {
-        "flow_lps": opening.flow_lps,
-        "time_s": hydrants.rest.time_s,
-        "static_pressure_m": float(static[gauge]),
-        "expected_drop_m": float(static[gauge] - pressure[gauge]),
-        "stop_pressure_m": float(min(utmost.point.pressure_m[gauge], pressure[gauge])),
-        "hydrant_pressure_m": float(pressure[hydrant]),
-        "lowest_pressure_m": float(pressure[critical]),
-        "throttled": throttled,
-        "chosen": hydrant not in flows,
-    }
-    return FlowTest(hydrant, gauge, critical, numbers)
-
-
-def _gauge(network: Network, hydrant: int, drop_m: FloatArray, sites: IndexArray) -> int:
-    """Of the sites that see nearly the largest drop, the nearest."""
-    if not len(sites):
-        return hydrant
-    largest = drop_m[sites].max()
-    sites = sites[drop_m[sites] >= min(_AS_GOOD_A_GAUGE * largest, largest)]
-    return int(sites[distances_from(pipe_graph(network), np.array([hydrant]))[0, sites].argmin()])
+    asked = list(flows.items()), among, count, weights, gauges, loads.test_flow, loads.min_pressure
+    known = repr((errors_of(job), findings_of(job)))
+    return job.remember(("flow tests", testing_times(job), known, *asked), plan)
 
 
 def _warn_of(job: Job, tests: list[FlowTest], wanted: int) -> None:
     network, rest, show = job.network, job.reference, job.units.show
     limit = show(job.study.loads.min_pressure, "pressure")
     held_back = [
-        f"{crews_name(job, test.hydrant)} to {show(test.flow_lps, 'flow')}"
+        f"{crews_name(job, test.hydrant)} ({show(test.flow_lps, 'flow')})"
         for test in tests
         if test.numbers["throttled"] and not test.numbers["chosen"]
     ]
     if held_back:
-        job.warn(f"To hold pressures above {limit}, tests are throttled: {some_of(held_back)}.")
+        message = tr("To hold pressures above {limit}, tests are throttled: {tests}.")
+        job.warn(message.format(limit=limit, tests=some_of(held_back)))
     if len(tests) < wanted:
         above = rest.usable & (rest.pressure_m >= job.study.loads.min_pressure)
         tightest = np.where(above, rest.pressure_m, np.inf).argmin()
         quietest = min(job.day, key=lambda moment: round(moment.total_demand_lps, 6))
-        quieter = quietest.total_demand_lps < 0.99 * rest.conditions.total_demand_lps
-        when = f"a quieter time (--at {format_time(quietest.time_s)}), " * quieter
+        message = tr(
+            "{count} of {wanted} flow tests are planned. No further hydrant is free of loggers and "
+            "speeds up a pipe with pressures held above {limit}. With none open, {node} has "
+            "{pressure}. Try the quietest time (--at {time}), a lower limit (--min-pressure) or "
+            "tests of your own."
+        )
         job.warn(
-            f"{len(tests)} of {wanted} flow tests are planned. No further hydrant is free of "
-            f"loggers and speeds up a pipe with pressures held above {limit}. With none open, "
-            f"{network.node_ids[tightest]} has {show(rest.pressure_m[tightest], 'pressure')}. Try "
-            f"{when}a lower limit (--min-pressure) or tests of your own."
+            message.format(
+                count=len(tests),
+                wanted=wanted,
+                limit=limit,
+                node=network.node_ids[tightest],
+                pressure=show(rest.pressure_m[tightest], "pressure"),
+                time=format_time(quietest.time_s),
+            )
         )
     low = job.usable & (rest.demand_lps > 0) & (rest.pressure_m < job.study.loads.min_pressure)
     if tests and low.any():
-        job.warn(
-            f"With no hydrant open, pressure is already under {limit} at "
-            f"{some_of(network.names(np.flatnonzero(low)))}. No test lowers it there by more "
-            f"than {show(ALLOWED_FALL_M, 'pressure')}."
+        message = tr(
+            "With no hydrant open, pressure is already under {limit} at {nodes}. "
+            "No test lowers it there by more than {fall}."
         )
+        nodes, fall = some_of(network.names(np.flatnonzero(low))), show(ALLOWED_FALL_M, "pressure")
+        job.warn(message.format(limit=limit, nodes=nodes, fall=fall))

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from math import floor
 
 import numpy as np
 
 from ....contract.errors import SolveError
+from ....contract.language import tr
 from ...hydraulics.frozen import FrozenModel
 from ...hydraulics.point import WorkingPoint
 from ...hydraulics.sensitivity import Linearisation
-from ...network.graph import depth_first
+from ...network.graph import evenly_along
 from ...support.arrays import FloatArray, IndexArray
 from ...support.limits import require_memory
 from .experiment import Load
@@ -26,6 +28,8 @@ _COPIES = 10  # arrays of that size that are alive at once
 _SOLVED_PER_CHOICE, _MOST_SOLVED_PER_CHOICE = 6, 40
 _CLOSE_ENOUGH = 0.02  # of the largest safe flow
 _WORTH_OPENING_LPS = 1.5
+# The pressure at which to stop is sought up to this many times a test's flow.
+_OVERDRAW = 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +37,10 @@ class Opening:
     hydrant: int
     flow_lps: float
     point: WorkingPoint
+
+
+def worth_opening_lps(most_lps: float) -> float:
+    return min(_WORTH_OPENING_LPS, most_lps / 2)
 
 
 class Hydrants:
@@ -48,17 +56,33 @@ class Hydrants:
         under = np.where(rest.demand_lps > 0, np.maximum(lower, 0), np.minimum(lower, 0))
         floors = np.where(pressure >= limit_m, limit_m, under)
         self.floor_m = np.where(rest.usable, floors, -np.inf)  # [junction]
+        self._held_m = self.floor_m  # what `open` and `choose` keep to
 
     def margins_m(self, point: WorkingPoint) -> FloatArray:
         """[junction] above its floor."""
-        return np.where(point.supplied, point.pressure_m, -1e3) - self.floor_m
+        return np.where(point.supplied, point.pressure_m, -1e3) - self._held_m
 
-    def open(self, hydrant: int, most_lps: float) -> Opening:
-        """At the largest flow up to `most_lps` that keeps every pressure above its floor."""
+    def sized(self, hydrant: int, most_lps: float) -> Opening:
+        """At the flow that the crew is told."""
+        return self.open(hydrant, most_lps)
+
+    def confirmed(self, opening: Opening, most_lps: float) -> Opening | None:
+        """One that was chosen, at the flow that the crew is told. None if that is too little."""
+        return opening
+
+    def stop_pressure_m(self, opening: Opening, gauge: int, throttled: bool) -> float:
+        """The gauge's reading at which the model reaches the limit."""
+        utmost = opening if throttled else self.open(opening.hydrant, _OVERDRAW * opening.flow_lps)
+        return float(min(utmost.point.pressure_m[gauge], opening.point.pressure_m[gauge]))
+
+    def open(
+        self, hydrant: int, most_lps: float, holds: Callable[[WorkingPoint], bool] | None = None
+    ) -> Opening:
+        """At the largest flow up to `most_lps` that `holds`: by default, every junction's floor."""
         safe, unsafe_lps, flow = Opening(hydrant, 0.0, self.rest), np.inf, most_lps
         while True:
             point = self._solve(hydrant, flow)
-            if point and self.margins_m(point).min() >= 0:
+            if point and (holds(point) if holds else self.margins_m(point).min() >= 0):
                 safe = Opening(hydrant, flow, point)
             else:
                 unsafe_lps = flow
@@ -82,15 +106,16 @@ class Hydrants:
         leaders are then solved, within the pressure limit.
         """
         pipes, rest = np.flatnonzero(weights), self.rest
-        among = self._spread(among, max(_MOST_VELOCITIES // len(weights), 100))
+        most = max(_MOST_VELOCITIES // len(weights), 100)
+        among = among[evenly_along(self._model.network, among, most)]
         if not len(among):
             return []
         require_memory(
             8 * _COPIES * len(among) * len(weights),
-            "Choosing flow tests",
-            "Name the hydrants that may be opened (--test-hydrants).",
+            tr("Choosing flow tests"),
+            tr("Name the hydrants that may be opened (--test-hydrants)."),
         )
-        least_lps = min(_WORTH_OPENING_LPS, most_lps / 2)
+        least_lps = worth_opening_lps(most_lps)
         draws = np.zeros((len(self.floor_m), len(among)))
         draws[among, np.arange(len(among))] = most_lps
         rise, flow = Linearisation(self._model.network, rest).by_demand(draws)
@@ -139,14 +164,6 @@ class Hydrants:
         drop_m = np.pad(drop_m, ((0, 0), (0, sources)))
         halfway = (drop_m[:, start] + drop_m[:, end]) / 2
         return self._speeds(flow_lps, pipes) * (halfway <= 1.001 * seen_m)
-
-    def _spread(self, hydrants: IndexArray, most: int) -> IndexArray:
-        """At most so many, evenly along the pipes."""
-        if len(hydrants) <= most:
-            return hydrants
-        order = depth_first(self._model.network)
-        order = order[np.isin(order, hydrants)]
-        return np.sort(order[np.arange(most) * len(order) // most])
 
     def _solve(self, hydrant: int, flow_lps: float) -> WorkingPoint | None:
         load = Load("", self.rest.conditions, hydrant, flow_lps)

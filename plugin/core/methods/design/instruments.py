@@ -6,7 +6,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ....contract.errors import InputError, some_of
+from ....contract.language import tr
+from ....contract.settings.design import PAPERS_FIELD_TEST_M
+from ....contract.units import PRESSURE_UNITS
+from ...jobs.job import Job
+from ...parameters.errors import errors_of
 from ...support.arrays import FloatArray, IndexArray
+from ...tables import read_ids, read_numbers
+from ...tables.table import search_table
 from .experiment import Jacobians
 from .problem import DesignProblem
 
@@ -28,7 +36,7 @@ class Instruments:
     def readings(
         self, jacobians: Jacobians, junctions: IndexArray, links: IndexArray
     ) -> FloatArray:
-        """[instrument, load, parameter] W^½ J, whose rows have independent unit errors."""
+        """[instrument, load, parameter] the papers' W^½ J, with independent unit errors."""
         rows, usable = jacobians.pressure[junctions], jacobians.usable[junctions, :, None]
         sd = self.logger_sd_m[junctions, None, None]
         if self.elevation_sd_m:
@@ -55,3 +63,61 @@ class Instruments:
         first_link = len(self.junctions)
         meters = sites >= first_link
         return self.junctions[sites[~meters]], self.links[sites[meters] - first_link]
+
+
+def instruments_of(job: Job, opened: IndexArray) -> Instruments:
+    """No logger goes on a hydrant that a flow test opens."""
+    study, setup = job.study, job.setup
+    kept = np.concatenate([setup.existing, setup.pinned])
+    kept_links = links_of(job, study.design.existing_meters, tr("Existing flow meters"))
+    links: IndexArray = np.flatnonzero(job.network.is_pipe & setup.link_scope)
+    if study.design.meter_candidates is not None:
+        links = links_of(job, study.design.meter_candidates, tr("Sites for flow meters"))
+    noise_m, offset_m = noise_and_offset_m(job)
+    return Instruments(
+        junctions=np.setdiff1d(job.candidates, opened),
+        links=np.setdiff1d(links, kept_links) if study.design.flow_meters else links[:0],
+        kept_junctions=kept,
+        kept_links=kept_links,
+        predicted=np.union1d(job.candidates, kept),
+        logger_sd_m=_logger_accuracies(job, noise_m),
+        elevation_sd_m=offset_m,
+        meter_sd_lps=study.accuracy.meter_accuracy,
+        meter_sd_share=study.accuracy.meter_accuracy_share,
+    )
+
+
+def links_of(job: Job, source: str | list[str] | None, role: str) -> IndexArray:
+    return job.network.links_named(read_ids(source or [], "link"), role)
+
+
+def noise_and_offset_m(job: Job) -> tuple[float, float]:
+    given = job.study.accuracy
+    if given.errors == "field":
+        errors = errors_of(job)
+        return errors.noise_m, errors.offset_m
+    if job.study.general.preset != "field-test":
+        return given.logger_accuracy, given.elevation_error
+    noise_m, offset_m = PAPERS_FIELD_TEST_M
+    offset_m = offset_m if given.elevation_error_ is None else given.elevation_error_
+    return given.logger_accuracy_ or noise_m, offset_m
+
+
+def _logger_accuracies(job: Job, usual_m: float) -> FloatArray:
+    source, role = job.study.accuracy.logger_accuracies, tr("Accuracy by site")
+    accuracies = np.full(job.network.junction_count, usual_m)
+    own, unit_m = read_numbers(source or {}, "node", "accuracy"), _accuracy_unit_m(source)
+    for node, accuracy in own.items():
+        if accuracy <= 0:
+            message = tr("Accuracy by site: that of {node} must be more than 0.")
+            raise InputError(message.format(node=node))
+        accuracies[job.setup.junctions([node], role)] = accuracy * unit_m
+    return accuracies
+
+
+def _accuracy_unit_m(source: str | dict[str, float] | None) -> float:
+    table = search_table(source, ["node", "accuracy"])[0] if isinstance(source, str) else None
+    if (unit := (table and table.unit("accuracy")) or "m") not in PRESSURE_UNITS:
+        message = tr("Accuracy by site: give it in {units}, not {unit}.")
+        raise InputError(message.format(units=some_of([*PRESSURE_UNITS]), unit=unit))
+    return PRESSURE_UNITS[unit]

@@ -7,11 +7,11 @@ from collections import Counter
 import numpy as np
 
 from ....contract.display import MapView
+from ....contract.language import tr
 from ....contract.result import Layout
 from ...network.model import Network
-from .plan import Plan
-from .problem import Assessment
-from .scoring import bounded
+from .paper import bounded
+from .plan import Details, Plan
 
 
 def study_maps(plan: Plan, layouts: list[Layout]) -> list[MapView]:
@@ -22,49 +22,55 @@ def study_maps(plan: Plan, layouts: list[Layout]) -> list[MapView]:
     views = [
         job.node_map(
             "frequency",
-            "How often the front uses it",
+            tr("How often it is chosen"),
             np.array(list(uses), dtype=np.intp),
             [count / len(layouts) for count in uses.values()],
             kind="size",
             quantity="share",
+            about=tr("The share of the layouts, one for each count, that have a logger here."),
         ),
         job.node_map(
             "sensitivity",
-            "Summed sensitivity",
+            tr("Summed sensitivity"),
             usable,
             np.abs(plan.jacobians.pressure[usable]).sum(axis=(1, 2)),
             quantity="pressure",
+            good="high",
+            about=tr("How much the pressure depends on the groups."),
         ),
-        MapView("pipe_group", "Pipe group", pipe_groups, "categories", target="links"),
+        MapView("pipe_group", tr("Pipe group"), pipe_groups, "categories", target="links"),
     ]
     if parameters.demand_names:
         nodes = np.flatnonzero(parameters.demand_group >= 0)
         names = [parameters.demand_names[group] for group in parameters.demand_group[nodes]]
-        views.append(job.node_map("demand_group", "Demand group", nodes, names, kind="categories"))
+        views.append(
+            job.node_map("demand_group", tr("Demand group"), nodes, names, kind="categories")
+        )
     return views
 
 
-def layout_maps(plan: Plan, assessment: Assessment) -> list[MapView]:
-    job, jacobians, parameters = plan.job, plan.jacobians, plan.experiment.parameters
-    nodes = np.flatnonzero(job.usable)
-    sd = assessment.prediction_sd(jacobians.pressure)[nodes]
-    mean = sd.sum(axis=1) / np.maximum(jacobians.usable[nodes].sum(axis=1), 1)
-    known = np.isfinite(mean)
-    by_group = np.array([*map(bounded, assessment.parameter_sd), None], dtype=object)
+def layout_maps(plan: Plan, details: Details) -> list[MapView]:
+    job, sd_m = plan.job, details.junction_sd_m
+    nodes = np.flatnonzero(job.usable & np.isfinite(sd_m))
+    by_group = np.array([*map(bounded, details.parameter_sd), None], dtype=object)
     return [
         job.node_map(
             "uncertainty",
-            "Pressure uncertainty left",
-            nodes[known],
-            mean[known],
+            tr("Pressure uncertainty left"),
+            nodes,
+            sd_m[nodes],
             quantity="pressure",
+            good="low",
+            about=tr("How far off the calibrated model's pressure typically is."),
         ),
         MapView(
             "roughness_sd",
-            "Roughness uncertainty left",
-            by_group[parameters.pipe_group].tolist(),
+            tr("Roughness uncertainty left"),
+            by_group[plan.experiment.parameters.pipe_group].tolist(),
             quantity="share",
             target="links",
+            good="low",
+            about=tr("How far off the calibrated roughness of each pipe's group typically is."),
         ),
     ]
 

@@ -7,20 +7,38 @@ from dataclasses import replace
 import numpy as np
 
 from ....contract.errors import InputError, LimitError, some_of
+from ....contract.language import tr
 from ...hydraulics.frozen import FrozenModel
 from ...hydraulics.point import WorkingPoint
 from ...hydraulics.sensitivity import Linearisation
 from ...jobs.job import Job
 from ...parameters.demand_groups import own_demand_groups
-from ...parameters.pipe_groups import PipeGroups
+from ...parameters.pipe_groups import PipeGroups, first_groups
 from ...parameters.svd_groups import demand_nodes, strongest_groups
 from ...support.arrays import IndexArray
 from ...support.limits import require_memory
 from .experiment import Experiment, Jacobians, Load, Parameters
+from .field.groups import with_the_rest
 from .merging import merged
 
 MAX_PARAMETERS = 150
 _ALL_OF_THE_DEMAND = 0.99
+
+
+def pipe_groups_of(job: Job) -> PipeGroups:
+    """Under the error model, every pipe of the study that the user left out is in one of ours."""
+    groups = first_groups(job)
+    if job.study.accuracy.errors == "paper":
+        return groups
+    own = PipeGroups([], np.full(len(groups.group), -1)) if groups.kinds else groups
+    _check_count(len(own.names))
+    return with_the_rest(job.network, own, job.setup.link_scope, job.units)
+
+
+def field_parameters(job: Job, groups: PipeGroups) -> Parameters:
+    demand_group, demand_names = _demand_groups(job, job.study.parameters.auto_demand_groups)
+    _check_count(len(demand_names))
+    return Parameters(groups.names, groups.group, demand_names, demand_group)
 
 
 def parameters_of(
@@ -32,7 +50,7 @@ def parameters_of(
     flow_measured: bool,
     most_demand_groups: int,
 ) -> Parameters:
-    """Automatic groups are no more than so many instruments among `sites` can identify."""
+    """The papers': no more automatic groups than so many instruments among `sites` identify."""
     # Times of day differ too little to count on, but each flow test asks a new question.
     unknowns = instruments * (1 + sum(load.hydrant is not None for load in loads))
     demand_group, demand_names = _demand_groups(job, min(most_demand_groups, unknowns // 2))
@@ -44,11 +62,7 @@ def parameters_of(
             lambda: _merged(job, groups, Experiment(job.network, fine, loads), sites, most),
         )
     parameters = Parameters(groups.names, groups.group, demand_names, demand_group)
-    if (count := len(parameters.names)) > MAX_PARAMETERS:
-        raise LimitError(
-            f"There are {count:,} groups to calibrate, and the limit is {MAX_PARAMETERS}. "
-            "Pressures can tell few apart, so merge them."
-        )
+    _check_count(len(parameters.names))
     demand = np.maximum(job.reference.demand_lps, 0) * job.usable
     totals = np.bincount(demand_group + 1, demand, len(demand_names) + 1)[1:]
     if demand_names and not flow_measured and totals.sum() >= _ALL_OF_THE_DEMAND * demand.sum():
@@ -60,17 +74,39 @@ def parameters_of(
 def jacobians_of(job: Job, experiment: Experiment, flows: bool) -> Jacobians:
     network, loads, count = job.network, experiment.loads, len(experiment.parameters.names)
     link_copies = 8 if job.study.design.flow_meters else 2
-    require_memory(
-        8 * len(loads) * count * (8 * network.junction_count + link_copies * len(network.link_ids)),
-        f"A design with {count} groups and {len(loads)} loads",
-        "Use fewer groups or loads, or skeletonise the model.",
+    check_room(
+        experiment, count * (8 * network.junction_count + link_copies * len(network.link_ids))
+    )
+    return job.remember(
+        ("jacobians", experiment.parameters, loads, flows),
+        lambda: experiment.jacobians(load_points(job, loads), flows),
     )
 
+
+def check_room(experiment: Experiment, numbers_per_load: int) -> None:
+    groups, loads = len(experiment.parameters.names), len(experiment.loads)
+    require_memory(
+        8 * loads * numbers_per_load,
+        tr("A design with {groups} groups and {loads} loads").format(groups=groups, loads=loads),
+        tr("Use fewer groups or loads, or skeletonise the model."),
+    )
+
+
+def load_points(job: Job, loads: list[Load]) -> list[WorkingPoint]:
     def solve() -> list[WorkingPoint]:
-        with FrozenModel(network) as model:
+        with FrozenModel(job.network) as model:
             return [_solved_afresh(load, model) for load in loads]
 
-    return experiment.jacobians(job.remember(("load points", loads), solve), flows)
+    return job.remember(("load points", loads), solve)
+
+
+def _check_count(count: int) -> None:
+    if count > MAX_PARAMETERS:
+        message = tr(
+            "There are {count:,} groups to calibrate, and the limit is {limit}. "
+            "Pressures can tell few apart, so merge them."
+        )
+        raise LimitError(message.format(count=count, limit=MAX_PARAMETERS))
 
 
 def _solved_afresh(load: Load, model: FrozenModel) -> WorkingPoint:
@@ -101,7 +137,7 @@ def _demand_groups(job: Job, count: int) -> tuple[IndexArray, list[str]]:
         return group
 
     group = job.remember(("design demand groups", point.time_s, count, job.setup.scope), by_svd)
-    return group, [f"group {number + 1}" for number in range(group.max() + 1)]
+    return group, [tr("group {number}").format(number=n + 1) for n in range(group.max() + 1)]
 
 
 def _checked(job: Job, group: IndexArray, names: list[str]) -> tuple[IndexArray, list[str]]:
@@ -110,8 +146,7 @@ def _checked(job: Job, group: IndexArray, names: list[str]) -> tuple[IndexArray,
     inside = np.unique(group[group >= 0])
     draws = (job.network.base_demand_lps != 0) | (job.reference.demand_lps != 0)
     if empty := [names[number] for number in np.setdiff1d(inside, group[draws])]:
-        raise InputError(
-            f"Demand groups: {some_of(empty)} would be empty, as no junction there has a demand."
-        )
+        message = tr("Demand groups: {groups} would be empty, as no junction there has a demand.")
+        raise InputError(message.format(groups=some_of(empty)))
     renumbered = np.where(group >= 0, np.searchsorted(inside, group), -1)
     return renumbered, [names[number] for number in inside]

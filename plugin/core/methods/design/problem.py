@@ -7,7 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
+from ...layouts.swaps import Screen
 from ...support.arrays import BoolArray, FloatArray, IndexArray
+from .updates import gains
 
 # A direction is unseen below this share of the strongest: EPANET's own error lies not far under.
 _UNSEEN = 1e-6
@@ -125,6 +127,34 @@ class DesignProblem:
         targets = self.targets if exact else self.sampled_targets
         sd = np.sqrt(np.einsum("ti,ti->t", targets @ covariance, targets))
         return (targets.T / np.maximum(sd, 1e-300)) @ targets / sd.sum()
+
+    def screen(self, layout: IndexArray) -> Screen:
+        """Without an emphasis sites are ranked by the determinant, which also puts rank first."""
+        values, directions = np.linalg.eigh(self.information(layout[None])[0])
+        ridge, emphasis = 10 * MISSED, None  # a ridge keeps the updates well conditioned
+        if values[0] >= MISSED:
+            ridge = max(1e-4 * values[0], 1e-2 * MISSED)
+            if self.criterion != "d":
+                emphasis = self.emphasis(directions / values @ directions.T)
+        return lambda rest, sites: gains(
+            self.rows[sites], self.information(rest[None])[0], ridge, emphasis
+        )
+
+    @property
+    def site_count(self) -> int:
+        return len(self.rows)
+
+    @property
+    def leverage(self) -> FloatArray:
+        """[site] its share of all sites' information."""
+        return np.square(self.rows).sum(axis=(1, 2))
+
+    def described(self, layouts: IndexArray) -> FloatArray:
+        """[layout, figure]: the merit, then each parameter's log variance."""
+        information = self.information(layouts)
+        covariance = np.linalg.inv(information + REGULARISER * np.eye(self.size))
+        variance = np.einsum("lpi,pi->lp", self.scaling @ covariance, self.scaling)
+        return np.column_stack([self.merit_of(information), np.log(np.maximum(variance, 1e-300))])
 
     def assess(self, sites: IndexArray) -> Assessment:
         """Of these sites with the kept instruments."""

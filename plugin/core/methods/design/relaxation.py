@@ -8,25 +8,39 @@ the gradient of its logarithm. The bound therefore holds however far the iterati
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
 from ...layouts.front import Space
 from ...support.arrays import FloatArray, IndexArray
-from .problem import MISSED, DesignProblem
+from .problem import MISSED
 
 _ROUNDS, _STEPS = 8, 20
 _CLOSE_ENOUGH = 1e-3
 _NEGLIGIBLE = 1e-3  # of a site's first share
 
 
+class Relaxable(Protocol):
+    """See DesignProblem."""
+
+    rows: FloatArray
+    kept: FloatArray
+    criterion: str
+    size: int
+
+    def emphasis(self, covariance: FloatArray, exact: bool = False) -> FloatArray: ...
+
+    def accuracy_of(self, information: FloatArray) -> float: ...
+
+
 @dataclass(frozen=True, eq=False)
 class Relaxation:
-    bound: float | None  # None where no layout identifies every parameter
+    bound: float
     shares: FloatArray  # [site]
 
 
-def relax(problem: DesignProblem, space: Space, count: int) -> Relaxation:
+def relax(problem: Relaxable, space: Space, count: int, rounds: int = _ROUNDS) -> Relaxation:
     """By the multiplicative algorithm of optimal design, with each share held to at most 1."""
     kinds = [
         (slice(0, space.loggers), count),
@@ -34,7 +48,7 @@ def relax(problem: DesignProblem, space: Space, count: int) -> Relaxation:
     ]
     shares = _shared_out(np.ones(len(problem.rows)), kinds)
     floor = _NEGLIGIBLE * shares
-    for _ in range(_ROUNDS):
+    for _ in range(rounds):
         shares = _improved(problem, shares, kinds, np.flatnonzero(shares > floor))
         information = _information(problem, problem.rows, shares)
         gradient = _gradient(problem, information, exact=True)
@@ -46,11 +60,11 @@ def relax(problem: DesignProblem, space: Space, count: int) -> Relaxation:
         # A site that was dropped too early comes back.
         shares[np.concatenate(best)] += 0.01
     reached = problem.accuracy_of(information)
-    return Relaxation(None if problem.unseen.size else min(1.0, reached * rise**0.5), shares)
+    return Relaxation(min(1.0, reached * rise**0.5), shares)
 
 
 def _improved(
-    problem: DesignProblem, shares: FloatArray, kinds: list[tuple[slice, int]], live: IndexArray
+    problem: Relaxable, shares: FloatArray, kinds: list[tuple[slice, int]], live: IndexArray
 ) -> FloatArray:
     rows, part = problem.rows[live], shares[live]
     live_kinds = [
@@ -65,12 +79,12 @@ def _improved(
     return shares
 
 
-def _information(problem: DesignProblem, rows: FloatArray, shares: FloatArray) -> FloatArray:
+def _information(problem: Relaxable, rows: FloatArray, shares: FloatArray) -> FloatArray:
     weighted = (rows * np.sqrt(shares)[:, None, None]).reshape(-1, problem.size)
     return problem.kept + weighted.T @ weighted + MISSED * np.eye(problem.size)
 
 
-def _gradient(problem: DesignProblem, information: FloatArray, exact: bool = False) -> FloatArray:
+def _gradient(problem: Relaxable, information: FloatArray, exact: bool = False) -> FloatArray:
     covariance = np.linalg.inv(information)
     return covariance @ problem.emphasis(covariance, exact) @ covariance
 

@@ -8,24 +8,30 @@ from typing import Any
 import numpy as np
 
 from ....contract.errors import some_of
+from ....contract.language import tr
 from ....contract.result import Layout, Result
 from ...support.arrays import IndexArray
-from . import charts, maps, tables
+from . import charts, maps, statements, tables
+from .advice import advise, curve_of
 from .baselines import baseline_layouts
-from .budget import cost_of, recommend
+from .budget import cost_of
 from .charts import Rivals
-from .diagnosis import propose_tests, too_few_loggers, warn_of_confounded
-from .plan import Plan, links_of
-from .scoring import bounded, headline
+from .diagnosis import diagnose
+from .field.plan import FieldPlan
+from .instruments import links_of
+from .paper import bounded
+from .plan import Plan
+
+Best = Mapping[int, IndexArray]
 
 
 def design_layouts(
-    plan: Plan, best: Mapping[int, IndexArray], bounds: Mapping[int, float | None] | None = None
+    plan: Plan, best: Best, bounds: Mapping[int, float | None] | None = None
 ) -> list[Layout]:
-    """A Layout for each count's sites."""
+    """A Layout for the sites of each count that was asked for."""
     layouts = []
-    for count, sites in sorted(best.items()):
-        layout = _layout(plan, *plan.placed(_by_importance(plan, sites)))
+    for count in sorted(best.keys() & plan.space.counts):
+        layout = _layout(plan, *plan.placed(_by_importance(plan, best[count])))
         if (bound := (bounds or {}).get(count)) is not None:
             layout.bound = max(bound, layout.accuracy)  # but for round-off, it is so already
         layouts.append(layout)
@@ -35,13 +41,15 @@ def design_layouts(
 def own_layout(plan: Plan) -> Layout:
     """The user's own loggers and flow meters."""
     job = plan.job
-    loggers = job.setup.junctions(job.study.design.own_layout, "Your own layout")
+    loggers = job.setup.junctions(job.study.design.own_layout, tr("Your own layout"))
     loggers = loggers[~np.isin(loggers, job.setup.existing)]
     if blind := job.network.names(loggers[~plan.jacobians.usable[loggers].any(axis=1)]):
-        job.warn(f"Your loggers at {some_of(blind)} see nothing, as pressure there means nothing.")
+        message = tr("Your loggers at {sites} see nothing, as pressure there means nothing.")
+        job.warn(message.format(sites=some_of(blind)))
     if taken := job.network.names(loggers[np.isin(loggers, [t.hydrant for t in plan.tests])]):
-        job.warn(f"A flow test opens {some_of(taken)}. Move your logger to the next hydrant.")
-    meters = links_of(job, job.study.design.own_meters, "Your own flow meters")
+        message = tr("A flow test opens {sites}. Move your logger to the next hydrant.")
+        job.warn(message.format(sites=some_of(taken)))
+    meters = links_of(job, job.study.design.own_meters, tr("Your own flow meters"))
     return _layout(plan, loggers, meters[~np.isin(meters, plan.instruments.kept_links)])
 
 
@@ -49,30 +57,29 @@ def design_result(
     plan: Plan,
     layouts: list[Layout],
     evaluations: int,
+    ladder: Best,
     final: bool = True,
     rivals: Rivals | None = None,
 ) -> Result:
-    """A result that is not `final` shows the front so far, and gives no advice."""
+    """`ladder` is the exchange search's front. A result that is not `final` gives no warnings."""
     job, searched = plan.job, plan.job.study.design.search != "none"
-    count, rule, why = layouts[0].count, "count", ""
+    count, reason, advice = layouts[0].count, "", {"recommended_by": "count"}
     if searched:
-        count, rule, why = recommend(job, layouts, plan.space, warn=final)
+        count, reason, advice = advise(plan, layouts, curve_of(plan, ladder), warn=final)
     chosen = next(each for each in layouts if each.count == count)
-    figures = _study_figures(plan, layouts)
-    figures.update(evaluations=evaluations, recommended_by=rule)
     if rivals is None:
         rivals = _rivals(plan, layouts) if searched else {}
-    figures["baselines"] = rivals
+    figures = _study_figures(plan, layouts) | advice
+    figures.update(evaluations=evaluations, baselines=rivals)
     if final:
-        figures["confounded"] = warn_of_confounded(plan)
-        figures["proposed_tests"] = propose_tests(plan, chosen, layouts) if searched else []
-        # The default range starts at one logger, which is no cause for alarm.
-        if too_few := too_few_loggers(plan, layouts if job.study.how_many.loggers else [chosen]):
-            job.warn(too_few)
+        figures |= diagnose(plan, chosen, layouts)
+    for layout in layouts:
+        layout.headline = statements.headline(plan, layout)
+    curves = charts.front_charts(plan, layouts, rivals, ladder)
     named = [
         *(test[key] for test in figures["flow_tests"] for key in ("node", "gauge")),
         *(test["node"] for test in figures.get("proposed_tests", [])),
-        *(node for rival in rivals.values() for layout in rival for node in layout["nodes"]),
+        *(x for chart in curves for each in chart.series for y in each.nodes or () for x in y),
     ]
     return job.result(
         also_sites=[
@@ -81,13 +88,16 @@ def design_result(
         figures=figures,
         layouts=layouts,
         recommended=count,
-        notes=[f"Recommended count: {count} ({why})."] * searched + _notes(plan, chosen),
+        count_reason=reason,
+        assumed=statements.assumed(plan),
+        notes=statements.notes(plan, chosen),
         maps=maps.study_maps(plan, layouts),
-        charts=charts.front_charts(job.study.design.criterion, layouts, rivals),
+        charts=curves,
+        main_chart="uncertainty" if isinstance(plan, FieldPlan) else "accuracy",
         tables=[
-            tables.summary(layouts, count if searched else None),
+            tables.summary(plan, layouts, count if searched else None),
             *tables.flow_tests(plan, figures["flow_tests"]),
-            *tables.comparison(chosen, rivals),
+            *tables.comparison(plan, layouts, chosen, rivals),
         ],
     )
 
@@ -101,16 +111,16 @@ def _by_importance(plan: Plan, sites: IndexArray) -> IndexArray:
 
 
 def _layout(plan: Plan, loggers: IndexArray, meters: IndexArray) -> Layout:
-    network, names = plan.job.network, plan.experiment.parameters.names
-    assessment = plan.assess(loggers, meters)
-    figures = headline(plan, assessment) | {
-        "parameter_sd": dict(zip(names, map(bounded, assessment.parameter_sd))),
-        "unidentified": [name for name, lost in zip(names, assessment.unidentified) if lost],
+    network, details = plan.job.network, plan.details(loggers, meters)
+    sd = dict(zip(plan.experiment.parameters.names, map(bounded, details.parameter_sd)))
+    figures = details.figures | {
+        "parameter_sd": sd,
+        "unidentified": [name for name in sd if sd[name] is None],
         "meters": [network.link_ids[link] for link in meters],
         "cost": cost_of(plan.job.study, len(loggers), len(meters)),
     }
     layout = Layout(len(loggers), network.names(loggers), figures=figures)
-    layout.maps = maps.layout_maps(plan, assessment)
+    layout.maps = maps.layout_maps(plan, details)
     layout.tables = tables.layout_tables(plan, layout)
     return layout
 
@@ -133,7 +143,7 @@ def _rivals(plan: Plan, layouts: list[Layout]) -> Rivals:
     for name, by_count in by_name.items():
         for layout in layouts:
             loggers = plan.placed(by_count[layout.count - len(plan.pinned)])[0]
-            figures = headline(plan, plan.assess(loggers, links_of(job, layout.meters, "Meters")))
+            figures = plan.figures(loggers, links_of(job, layout.meters, ""))
             rivals.setdefault(name, []).append(point(job.network.names(loggers), figures))
     if job.study.design.own_layout or job.study.design.own_meters:
         own = own_layout(plan)
@@ -144,7 +154,8 @@ def _rivals(plan: Plan, layouts: list[Layout]) -> Rivals:
 def _study_figures(plan: Plan, layouts: list[Layout]) -> dict[str, Any]:
     job, network = plan.job, plan.job.network
     meters = sorted({network.link_index[link] for layout in layouts for link in layout.meters})
-    return {
+    figures = {
+        "errors": job.study.accuracy.errors,
         "criterion": job.study.design.criterion,
         "search": job.study.design.search,
         "parameters": tables.parameter_figures(plan),
@@ -154,25 +165,6 @@ def _study_figures(plan: Plan, layouts: list[Layout]) -> dict[str, Any]:
         "meter_sites": {network.link_ids[link]: maps.meter_site(network, link) for link in meters},
         "excluded": network.names(np.flatnonzero(job.setup.scope & ~job.usable)),
     }
-
-
-def _notes(plan: Plan, layout: Layout) -> list[str]:
-    job, show = plan.job, plan.job.units.show
-    notes = []
-    if layout.uncertainty_m is not None:
-        notes.append(
-            f"Calibrated on these {layout.count}, the model would predict pressure within "
-            f"± {show(layout.uncertainty_m, 'pressure')} on average (one standard deviation), if "
-            f"readings are good to ± {show(job.study.accuracy.logger_accuracy, 'pressure')} "
-            "and only the groups are unknown."
-        )
-    if 0 < layout.accuracy < 0.5:
-        everywhere = len(plan.problem.rows) + len(plan.instruments.kept_junctions)
-        notes.append(
-            f"An accuracy of 100% takes an instrument at each of {everywhere:,} sites, so a low "
-            "one is no fault. Go by the uncertainty."
-        )
-    notes.append(f"Loads: {some_of([load.name for load in plan.experiment.loads], 12)}.")
-    if plan.experiment.parameters.fixed_total_lps is not None:
-        notes.append("No flow is measured, so the total demand is taken as known.")
-    return notes
+    if isinstance(plan, FieldPlan):
+        figures |= {"uncertainty_before_m": plan.before_m, "least_uncertainty_m": plan.least_m}
+    return figures

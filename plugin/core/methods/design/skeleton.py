@@ -26,7 +26,7 @@ from ...support.arrays import FloatArray, IndexArray
 from ...support.cache import Cache
 from ...tables import read_ids, read_labels, read_numbers
 from . import trimming
-from .flow_tests import FlowTest
+from .programme import FlowTest
 
 _LINK_SETTINGS = ("existing_meters", "meter_candidates")
 _RUN_FILE = "import runpy, sys; runpy.run_path(sys.argv[1], run_name='__main__')"
@@ -81,6 +81,9 @@ class Skeleton:
         )
         proposed = [test["node"] for test in result.figures.get("proposed_tests", [])]
         return whole.result(
+            assumed=result.assumed,
+            count_reason=result.count_reason,
+            main_chart=result.main_chart,
             also_sites=map(whole.network.node_index.__getitem__, [*result.sites, *proposed]),
             figures=result.figures | {"skeleton_junctions": small.junction_count},
             layouts=[replace(x, maps=[*map(self._spread, x.maps)]) for x in result.layouts],

@@ -7,30 +7,28 @@ from typing import Any
 import numpy as np
 
 from ....contract.display import Column, Table
+from ....contract.language import tr
 from ....contract.result import Layout
 from ....contract.units import Units
 from ...parameters.pipe_groups import ROUGHNESS_SYMBOLS
 from .charts import RIVAL_NAMES, Rivals
 from .plan import Plan
 
-_UNCERTAINTY, _ACCURACY = Column("Uncertainty ±", "pressure"), Column("Accuracy", "share")
 
-
-def summary(layouts: list[Layout], recommended: int | None) -> Table:
+def summary(plan: Plan, layouts: list[Layout], recommended: int | None) -> Table:
     columns = {
-        "count": Column("Loggers"),
-        "uncertainty_m": _UNCERTAINTY,
-        "largest_uncertainty_m": Column("Largest ±", "pressure"),
-        "accuracy": _ACCURACY,
+        "count": Column(tr("Loggers")),
+        "uncertainty_m": Column(tr("Uncertainty ±"), "pressure"),
+        "largest_uncertainty_m": Column(tr("Largest ±"), "pressure"),
     }
-    if any(layout.bound is not None for layout in layouts):
-        columns["bound"] = Column("At most", "share")
+    if plan.job.study.accuracy.errors == "paper":
+        columns |= _ratios(layouts)
     if any(layout.cost for layout in layouts):
-        columns["cost"] = Column("Cost")
-    table = Table("summary", "What each count tells", list(columns.values()))
+        columns["cost"] = Column(tr("Cost"))
+    table = Table("summary", tr("What each count tells"), list(columns.values()))
     table.rows = [[layout[key] for key in columns] for layout in layouts]
     if any(layout.meters for layout in layouts):
-        table.columns.insert(1, Column("Flow meters"))
+        table.columns.insert(1, Column(tr("Flow meters")))
         for row, layout in zip(table.rows, layouts):
             row.insert(1, len(layout.meters))
     counts = [layout.count for layout in layouts]
@@ -58,10 +56,16 @@ def parameter_figures(plan: Plan) -> list[dict[str, Any]]:
 
 def layout_tables(plan: Plan, layout: Layout) -> list[Table]:
     symbol, share = ROUGHNESS_SYMBOLS[plan.job.network.headloss], Column("±", "share")
-    columns = [Column("Group"), Column(symbol), Column(f"± {symbol}"), share, Column("Pipes")]
-    pipes = Table("roughness", "How well each group's roughness will be known", columns)
-    columns = [Column("Group"), Column("Demand", "flow"), Column("±", "flow"), share]
-    demands = Table("demands", "How well each group's demand will be known", columns)
+    columns = [
+        Column(tr("Group")),
+        Column(symbol),
+        Column(f"± {symbol}"),
+        share,
+        Column(tr("Pipes")),
+    ]
+    pipes = Table("roughness", tr("How well each group's roughness will be known"), columns)
+    columns = [Column(tr("Group")), Column(tr("Demand"), "flow"), Column("±", "flow"), share]
+    demands = Table("demands", tr("How well each group's demand will be known"), columns)
     for group in parameter_figures(plan):
         sd, value = layout.parameter_sd[group["name"]], group.get(group["kind"])
         if group["kind"] == "roughness":
@@ -69,7 +73,9 @@ def layout_tables(plan: Plan, layout: Layout) -> list[Table]:
         else:
             value = group["demand_lps"]
             demands.rows.append([group["name"], value, sd and sd * abs(value), sd])
-    meters = Table("meters", "New flow meters", [Column("Link")], [[m] for m in layout.meters])
+    meters = Table(
+        "meters", tr("New flow meters"), [Column(tr("Link"))], [[m] for m in layout.meters]
+    )
     return [
         table
         for table in (pipes, demands, _variances(layout, plan.job.units), meters)
@@ -79,34 +85,53 @@ def layout_tables(plan: Plan, layout: Layout) -> list[Table]:
 
 def _variances(layout: Layout, units: Units) -> Table:
     unit, size = units.symbol("pressure"), units.size("pressure")
-    columns = [Column(f"{which} ({unit}²)") for which in ("Mean", "Largest", "Total")]
+    columns = [Column(f"{which} ({unit}²)") for which in (tr("Mean"), tr("Largest"), tr("Total"))]
     values = [layout[f"{which}_variance_m2"] for which in ("mean", "largest", "total")]
     row = [None if value is None else f"{value / size**2:.3g}" for value in values]
-    return Table("variance", "Variance of the predicted pressures", columns, [row] * any(row))
+    return Table("variance", tr("Variance of the predicted pressures"), columns, [row] * any(row))
 
 
 def flow_tests(plan: Plan, tests: list[dict[str, Any]]) -> list[Table]:
     columns = {
-        "node": Column("Open"),
-        "flow_lps": Column("Flow", "flow"),
-        "gauge": Column("Gauge"),
-        "expected_drop_m": Column("Drop", "pressure"),
-        "stop_pressure_m": Column("Stop at", "pressure"),
+        "node": Column(tr("Open")),
+        "day": Column(tr("Day")),
+        "clock_time": Column(tr("Time")),
+        "flow_lps": Column(tr("Flow"), "flow"),
+        "gauge": Column(tr("Gauge")),
+        "expected_drop_m": Column(tr("Drop"), "pressure"),
+        "stop_pressure_m": Column(tr("Stop at"), "pressure"),
     }
+    if all(test["day"] == 1 for test in tests):
+        del columns["day"]
     named = (
         test | {key: plan.crews_name(test[key]) for key in ("node", "gauge")} for test in tests
     )
     rows = [[test[key] for key in columns] for test in named]
-    return [Table("flow_tests", "Flow tests", list(columns.values()), rows)] if rows else []
+    ids = [[test["node"]] for test in tests]
+    table = Table("flow_tests", tr("Flow tests"), list(columns.values()), rows, ids=ids)
+    return [table] if rows else []
 
 
-def comparison(ours: Layout, rivals: Rivals) -> list[Table]:
+def comparison(plan: Plan, layouts: list[Layout], ours: Layout, rivals: Rivals) -> list[Table]:
+    """With the papers' methods, and by their ratio."""
     rows = [
-        [RIVAL_NAMES[name], each["count"], each["uncertainty_m"], each["accuracy"]]
-        for name, layouts in rivals.items()
-        for each in layouts
+        [tr(RIVAL_NAMES[name]), each["count"], each["uncertainty_m"], each["accuracy"]]
+        for name, points in rivals.items()
+        for each in points
         if each["count"] == ours.count or name == "own"
     ]
-    columns = [Column("Method"), Column("Loggers"), _UNCERTAINTY, _ACCURACY]
-    first = ["Recommended", ours.count, ours.uncertainty_m, ours.accuracy]
-    return [Table("baselines", "Against other methods", columns, [first, *rows])] if rows else []
+    columns = [Column(tr("Method")), Column(tr("Loggers")), Column(tr("Uncertainty ±"), "pressure")]
+    columns.append(Column(tr("Accuracy"), "share"))
+    first = [tr("Best found"), ours.count, ours.uncertainty_m, ours.accuracy]
+    methods = Table("baselines", tr("Against other methods"), columns, [first, *rows])
+    ratios = {"count": Column(tr("Loggers"))} | _ratios(layouts)
+    cells = [[layout[key] for key in ratios] for layout in layouts]
+    by_count = Table("accuracy", tr("Against loggers everywhere"), list(ratios.values()), cells)
+    return [methods] * bool(rows) + [by_count] * (plan.job.study.accuracy.errors == "field")
+
+
+def _ratios(layouts: list[Layout]) -> dict[str, Column]:
+    columns = {"accuracy": Column(tr("Accuracy"), "share")}
+    if any(layout.bound is not None for layout in layouts):
+        columns["bound"] = Column(tr("At most"), "share")
+    return columns

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import loggerplan
-from loggerplan.plugin.core.methods.design.plan import make_plan
+from loggerplan.plugin.core.methods.design.planning import make_plan
 from loggerplan.plugin.core.network.epanet import Link, Node, Option, Project
 from loggerplan.plugin.core.run.session import Session
 
@@ -37,6 +37,7 @@ class Village:
     folder: object
     formula: str = "H-W"
     more: str = ""
+    errors: str = "paper"
 
     def text(self, roughness=(1, 1, 1), demand=1.0, opened=None):
         usual = {"H-W": 110, "D-W": 0.5, "C-M": 0.012}[self.formula]
@@ -66,7 +67,12 @@ class Village:
     def study(self, **settings):
         (path := self.folder / "village.inp").write_text(self.text())
         by_material = {} if "pipe_groups" in settings else {"pipe_groups_by": "material"}
-        usual = {"loggers": "3-5", "demand_factors": [0.6, 1.2], **by_material}
+        usual = {
+            "errors": self.errors,
+            "loggers": "3-5",
+            "demand_factors": [0.6, 1.2],
+            **by_material,
+        }
         return loggerplan.Study.build("design", str(path), usual | settings)
 
     def design(self, **settings):

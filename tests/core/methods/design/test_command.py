@@ -115,7 +115,9 @@ def test_a_design_past_the_free_memory_is_refused(town, monkeypatch):
     monkeypatch.setattr(psutil, "virtual_memory", lambda: SimpleNamespace(available=10**8))
     groups = {f"P{n}": n % 100 for n in range(1, 101)}
     with pytest.raises(LimitError, match="100 groups and 200 loads needs about"):
-        loggerplan.design(town, pipe_groups=groups, demand_factors=np.linspace(0.5, 1, 200))
+        loggerplan.design(
+            town, errors="paper", pipe_groups=groups, demand_factors=np.linspace(0.5, 1, 200)
+        )
 
 
 def test_the_command_line_prints_the_contracts_keys(village, capsys):

@@ -16,7 +16,7 @@ def test_groups_in_series_with_no_candidate_between_are_named(village):
     groups = {"A": "near", "B": "far", "P0": "main"}
     result = village.design(pipe_groups=groups, forbidden=["X"])
     assert result["confounded"] == [["far", "near"]]
-    assert "Merge them" in warned(result, 'tell the groups "far" and "near" apart')
+    assert "Merge them" in warned(result, 'tell "far" and "near" apart')
     layout = result.layout(3)
     assert (layout.accuracy, layout.unidentified) == (0, ["far", "near"])
     assert layout.uncertainty_m < 0.02  # the pressures are predicted all the same
@@ -30,7 +30,7 @@ def test_a_group_with_no_flow_is_named_and_the_proposed_test_mends_it(village):
     village.more = "[JUNCTIONS]\nX 9 0\nY 9 0\n[PIPES]\nA J0 X 300 80 100\nB X Y 9 80 100"
     groups = {"A": "spur", "P0": "main"}
     result = village.design(pipe_groups=groups)
-    assert warned(result, 'No layout can identify the group "spur"')
+    assert warned(result, 'No layout can identify "spur"')
     (test,) = result["proposed_tests"]
     assert {test["node"], test["gauge"]} == {"X", "Y"}
     mended = village.design(pipe_groups=groups, flow_tests=[test["node"]])

@@ -64,7 +64,9 @@ def test_loggers_come_before_tests_where_sites_are_few(village):
 def test_the_field_test_preset_and_its_pack_agree_on_the_tests(town):
     session = Session()
     result = session.run(
-        loggerplan.Study.build("design", town, {"preset": "field-test", "loggers": 6})
+        loggerplan.Study.build(
+            "design", town, {"preset": "field-test", "loggers": 6, "errors": "paper"}
+        )
     )
     tests, layout = result["flow_tests"], result.layout()
     assert [each["kind"] for each in result["parameters"]] == ["roughness"] * 6 + ["demand"] * 3
@@ -74,7 +76,9 @@ def test_the_field_test_preset_and_its_pack_agree_on_the_tests(town):
 
     def packed(**settings):
         job = session.job(
-            loggerplan.Study.build("pack", town, {"preset": "field-test", **settings})
+            loggerplan.Study.build(
+                "pack", town, {"preset": "field-test", "errors": "paper", **settings}
+            )
         )
         return {job.network.node_ids[test.hydrant]: test.flow_lps for test in planned_tests(job)}
 

@@ -41,7 +41,9 @@ def test_a_table_may_spell_a_material_in_several_ways_or_leave_it_out(village):
 
 
 def test_default_groups_keep_materials_apart_and_are_no_more_than_the_loggers(town, village):
-    names = [each["name"] for each in loggerplan.design(town, loggers=6)["parameters"]]
+    names = [
+        each["name"] for each in loggerplan.design(town, errors="paper", loggers=6)["parameters"]
+    ]
     assert {name.split()[0] for name in names} == {"AC", "CI", "DI", "PE", "PVC"}
     for count in (1, 2):
         result = village.design(pipe_groups_by=None, loggers=count)

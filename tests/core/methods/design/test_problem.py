@@ -6,7 +6,7 @@ from scipy.linalg import block_diag
 
 import loggerplan
 from loggerplan.benchmarks.towns import generated_town, model_text
-from loggerplan.plugin.core.methods.design.plan import make_plan
+from loggerplan.plugin.core.methods.design.planning import make_plan
 from loggerplan.plugin.core.methods.design.problem import DesignProblem
 from loggerplan.plugin.core.run.session import Session
 
@@ -107,7 +107,9 @@ def test_calibrating_on_noisy_readings_scatters_as_predicted(village):
 def test_adding_a_logger_never_lowers_calibration_accuracy(seed, size, criterion, write_model):
     path = str(write_model(model_text(generated_town(size, seed))))
     extras = [{}, {"elevation_error": 0.2}, {"auto_flow_tests": 1}, {"auto_demand_groups": 2}]
-    study = loggerplan.Study("design", path, loggers="8", criterion=criterion, **extras[seed])
+    study = loggerplan.Study(
+        "design", path, errors="paper", loggers="8", criterion=criterion, **extras[seed]
+    )
     plan, random = make_plan(Session().job(study)), np.random.default_rng(seed)
     for _ in range(5):
         order = random.permutation(plan.instruments.junctions)

@@ -11,13 +11,19 @@ from loggerplan.plugin.contract.errors import LimitError
 from loggerplan.plugin.core.layouts.enumeration import enumerate_layouts
 from loggerplan.plugin.core.layouts.front import Front, Space
 from loggerplan.plugin.core.methods.design import searches
-from loggerplan.plugin.core.methods.design.exchange import exchange, gains
+from loggerplan.plugin.core.methods.design.exchange import exchange
 from loggerplan.plugin.core.methods.design.problem import DesignProblem
 from loggerplan.plugin.core.methods.design.relaxation import relax
+from loggerplan.plugin.core.methods.design.updates import gains
 from loggerplan.plugin.core.run.session import Session
 from loggerplan.plugin.core.support.monitor import Monitor
 
-ANYTOWN = {"pipe_groups_by": "diameter", "at": "0", "demand_factors": [0.6, 1, 1.4]}
+ANYTOWN = {
+    "errors": "paper",
+    "pipe_groups_by": "diameter",
+    "at": "0",
+    "demand_factors": [0.6, 1, 1.4],
+}
 
 
 def accuracies(result):

@@ -2,20 +2,26 @@
 
 from __future__ import annotations
 
+from typing import cast
+
 import numpy as np
 
+from .....contract.language import tr
 from .....contract.result import Result
-from ....layouts.front import Front
 from ....support.arrays import IndexArray
 from ....support.monitor import Monitor
 from ....support.parallel import Runner
-from ..exchange import exchange
-from ..plan import Plan, links_of
-from ..searches import watching
+from ..field.plan import FieldPlan
+from ..instruments import links_of
+from ..paper import PaperPlan
+from ..plan import Plan
+from ..searches import by_exchange, exchange_front, watching
 from .clock import numbered, with_time_left
 from .distributions import Guess
+from .field_case import SHORTLISTED, FieldCase, shortlisted
+from .paper_case import PaperCase
 from .report import Report
-from .samples import Case, Samples, check_room, draw, solve_samples
+from .samples import Case, Outsider, Samples, check_room, draw, solve_samples
 from .searches import Deterministic, RobustSearch, check_searchable
 from .solver import with_demand
 from .spreads import guesses_of
@@ -24,6 +30,7 @@ from .spreads import guesses_of
 _STEP_LENGTHS = {"exchange": [3, 4, 2], "none": [0, 1, 0]}
 _STEP_LENGTHS_OF_A_LONG_SEARCH = [3, 4, 60]
 _VOTE_LENGTH = 20
+_SAMPLES = {"field": 100, "paper": 500}
 _STEPS_FROM, _SCORING_FROM = 0.1, 0.97
 
 
@@ -32,47 +39,58 @@ class _Stopped(Exception):
 
 
 def run(plan: Plan) -> Result:
-    study = plan.job.study
-    own = _own_instruments(plan)
-    own_sites = own and _as_sites(plan, *own)
-    outsider = own if own_sites is None else None
-    case = Case(plan.experiment, plan.instruments, study.design.criterion, outsider)
-    guesses = guesses_for(plan, case)
+    study, guesses = plan.job.study, guesses_for(plan)
     certain = all(guess.distribution.is_certain for guess in guesses)
-    count = 2 if certain else study.uncertainty.samples
-    check_room(case, plan.problem, count)
-    check_searchable(plan, count)
+    count = 2 if certain else study.uncertainty.samples or _SAMPLES[study.accuracy.errors]
+    own = _own_instruments(plan)
+    if isinstance(plan, FieldPlan):
+        few = min(plan.problem.site_count, SHORTLISTED)
+        check_room(case_of(plan.among(np.arange(few)), None, count), count)
+    else:
+        check_room(case_of(plan, own, count), count)
+        check_searchable(plan, count)
 
     designing, solving, searching, *voting = _steps(plan)
-    deterministic = deterministic_design(plan, designing)
+    plan, deterministic = deterministic_design(plan, designing)
+    check_searchable(plan, count)
+    own_sites = own and _as_sites(plan, *own)
+    case = case_of(plan, own if own_sites is None else None, count)
     samples = sampled(plan, case, guesses, count, solving)
-    search = RobustSearch(plan, samples.search.ensemble(study.design.criterion), deterministic)
-    report = Report(plan, guesses, samples, search, own_sites)
+    search = RobustSearch(plan, samples.search.ensemble(plan.criterion), deterministic)
+    report = Report(plan, guesses, samples, search, own_sites, count)
     if certain and study.design.search == "exchange":
         search.keep_deterministic()
     elif study.design.search != "none":
         timed = with_time_left(searching)
-        search.run(watching(timed, "Searching", lambda: plan.lifted(report.so_far())))
+        search.run(watching(timed, tr("Searching"), lambda: plan.lifted(report.so_far())))
     if voting and not plan.job.monitor.stopping:
-        watch = watching(with_time_left(voting[0]), "Designing for each sample", None)
+        watch = watching(with_time_left(voting[0]), tr("Designing for each sample"))
         search.vote(study.uncertainty.frequency_samples, watch)
-    plan.job.monitor.progress(_SCORING_FROM, "Scoring on fresh samples")
+    plan.job.monitor.progress(_SCORING_FROM, tr("Scoring on fresh samples"))
     return report.final()
 
 
-def guesses_for(plan: Plan, case: Case) -> list[Guess]:
-    varied = with_demand(case.experiment).parameters
+def guesses_for(plan: Plan) -> list[Guess]:
+    varied = with_demand(plan.experiment).parameters
     return guesses_of(plan.job.study, varied.pipe_names, varied.demand_names)
 
 
-def deterministic_design(plan: Plan, monitor: Monitor) -> Deterministic:
-    """What `design` gives by default, without the samples."""
-    study, front = plan.job.study, Front(plan.space, plan.problem.merit)
-    if study.design.search == "none":
-        return Deterministic({}, {}, 0)
-    watch = watching(with_time_left(monitor), "Designing for the model as it is", None)
-    bounds = exchange(plan.problem, front, study.design.exchange_starts, study.general.seed, watch)
-    return Deterministic(front.best, bounds, front.evaluations)
+def case_of(plan: Plan, outsider: Outsider | None, count: int) -> Case:
+    if isinstance(plan, FieldPlan):
+        return FieldCase.of(plan, outsider)
+    return PaperCase.of(cast(PaperPlan, plan), outsider, count)
+
+
+def deterministic_design(plan: Plan, monitor: Monitor) -> tuple[Plan, Deterministic]:
+    """What `design` gives without the samples. Under the error model, the plan is then narrowed."""
+    front, bounds = exchange_front(plan), {}
+    if plan.job.study.design.search != "none":
+        watch = watching(with_time_left(monitor), tr("Designing for the model as it is"))
+        bounds = by_exchange(plan, front, watch)
+    best = front.best
+    if isinstance(plan, FieldPlan):
+        plan, best = shortlisted(plan, front)
+    return plan, Deterministic(best, bounds, front.evaluations)
 
 
 def _steps(plan: Plan) -> list[Monitor]:
@@ -88,34 +106,30 @@ def _steps(plan: Plan) -> list[Monitor]:
 
 def sampled(plan: Plan, case: Case, guesses: list[Guess], count: int, monitor: Monitor) -> Samples:
     """Kept between runs, so that another count, search or objective solves nothing again."""
-    job, experiment = plan.job, case.experiment
+    job = plan.job
     multipliers = draw(guesses, count, job.study.general.seed)
 
     def solve() -> Samples:
         runner = Runner(job.runner.executor, with_time_left(monitor))
-        samples = solve_samples(case, plan.problem, multipliers, runner)
+        samples = solve_samples(case, multipliers, runner)
         if samples.tried < 2 * count:
             raise _Stopped(samples)
         return samples
 
-    what = experiment.parameters, experiment.loads, case.instruments, case.criterion, case.outsider
     try:
-        return job.remember(("samples", *what, multipliers), solve)
+        return job.remember(("samples", *case.key, multipliers), solve)
     except _Stopped as stopped:
         return stopped.args[0]
 
 
-def _own_instruments(plan: Plan) -> tuple[IndexArray, IndexArray] | None:
+def _own_instruments(plan: Plan) -> Outsider | None:
     """The user's own loggers and flow meters, with the existing ones."""
     job, study = plan.job, plan.job.study
     if not (study.design.own_layout or study.design.own_meters or study.design.search == "none"):
         return None
-    loggers = job.setup.junctions(study.design.own_layout, "Your own layout")
-    meters = links_of(job, study.design.own_meters, "Your own flow meters")
-    return (
-        np.union1d(loggers, job.setup.existing).astype(np.intp),
-        np.union1d(meters, plan.instruments.kept_links).astype(np.intp),
-    )
+    loggers = job.setup.junctions(study.design.own_layout, tr("Your own layout"))
+    meters = links_of(job, study.design.own_meters, tr("Your own flow meters"))
+    return plan.with_existing(loggers, meters)
 
 
 def _as_sites(plan: Plan, junctions: IndexArray, links: IndexArray) -> IndexArray | None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ....layouts.front import Objective
 from ....support.arrays import BoolArray, FloatArray, IndexArray
-from .ensemble import Ensemble
+from .samples import AnyEnsemble
 
 LOW_SHARE = 0.05
 _MERITS_AT_ONCE = 250_000
@@ -32,7 +32,7 @@ class FullModel:
     """An Objective that counts its work."""
 
     def __init__(
-        self, ensemble: Ensemble, objective: str = "mean", threads: Executor | None = None
+        self, ensemble: AnyEnsemble, objective: str = "mean", threads: Executor | None = None
     ) -> None:
         self.ensemble, self.objective, self.threads = ensemble, objective, threads
         self.evaluations = 0  # layouts scored on every sample

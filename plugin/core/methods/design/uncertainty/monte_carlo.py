@@ -10,7 +10,7 @@ from ....layouts.front import Front, Space, Watch, unwatched
 from ....support.arrays import FloatArray, IndexArray
 from ....support.parallel import Runner
 from ..exchange import quick_exchange
-from .ensemble import Ensemble
+from .samples import AnyEnsemble
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +26,7 @@ class Votes:
         return np.sort(np.append(loggers[:count], meters[: space.meters_with(count)]))
 
 
-def vote(ensemble: Ensemble, space: Space, runner: Runner, watch: Watch = unwatched) -> Votes:
+def vote(ensemble: AnyEnsemble, space: Space, runner: Runner, watch: Watch = unwatched) -> Votes:
     chosen = {count: np.zeros(space.loggers + space.meters) for count in space.counts}
     tasks = [(ensemble.part(slice(each, each + 1)), space) for each in range(len(ensemble))]
     designs = evaluations = 0
@@ -39,7 +39,7 @@ def vote(ensemble: Ensemble, space: Space, runner: Runner, watch: Watch = unwatc
     return Votes({count: times / designs for count, times in chosen.items()}, designs, evaluations)
 
 
-def _design(sample: Ensemble, space: Space) -> tuple[dict[int, IndexArray], int]:
+def _design(sample: AnyEnsemble, space: Space) -> tuple[dict[int, IndexArray], int]:
     problem = sample.problem(0)
     front = Front(space, problem.merit)
     quick_exchange(problem, front)

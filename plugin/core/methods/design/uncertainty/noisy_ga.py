@@ -17,7 +17,7 @@ from ....support.arrays import FloatArray, IndexArray
 from ..genetic.coding import Coding, RandomGene
 from ..genetic.parts import TwoObjectives, assemble
 from ..genetic.tuning import Tuning
-from ..problem import DesignProblem
+from ..plan import Problem
 from .fitness import Cached
 
 if TYPE_CHECKING:
@@ -46,9 +46,7 @@ class Tally:
     trainings: int = 0
 
 
-def full_nsga2(
-    nominal: DesignProblem, front: Front, tuning: Tuning, watch: Watch = unwatched
-) -> Tally:
+def full_nsga2(nominal: Problem, front: Front, tuning: Tuning, watch: Watch = unwatched) -> Tally:
     tuning, coding, algorithm = _papers_algorithm(nominal, front, tuning)
     cache = Cached(front.evaluate)
     evolve([(algorithm, TwoObjectives(coding, cache))], tuning.generations, tuning.seed, watch)
@@ -57,7 +55,7 @@ def full_nsga2(
 
 
 def moga_ann(
-    nominal: DesignProblem,
+    nominal: Problem,
     front: Front,
     surrogate: Surrogate,
     tuning: Tuning,
@@ -86,9 +84,7 @@ def moga_ann(
     return fitness.tally()
 
 
-def _papers_algorithm(
-    nominal: DesignProblem, front: Front, tuning: Tuning
-) -> tuple[Tuning, Coding, Any]:
+def _papers_algorithm(nominal: Problem, front: Front, tuning: Tuning) -> tuple[Tuning, Coding, Any]:
     """Section 5: integer genes, binary tournament, and one-point crossover."""
     tuning = tuning.over(population=50, generations=500, crossover_rate=0.9, mutation_rate=0.25)
     coding = Coding(front.space, binary=tuning.coding == "binary")
@@ -105,10 +101,10 @@ class _InformedGene(RandomGene):
     Among hundreds of sites, even draws leave it to luck whether the few that matter are tried.
     """
 
-    def __init__(self, nominal: DesignProblem, coding: Coding, rate: float) -> None:
+    def __init__(self, nominal: Problem, coding: Coding, rate: float) -> None:
         super().__init__(coding, rate, by_gene=False)
-        leverage = np.square(nominal.rows[: coding.space.loggers]).sum(axis=(1, 2))
-        leverage += _LEAST_LEVERAGE * (leverage.mean() or 1.0)
+        leverage = nominal.leverage[: coding.space.loggers]
+        leverage = leverage + _LEAST_LEVERAGE * (leverage.mean() or 1.0)
         self._odds = leverage / leverage.sum()
         self._site_genes = 0 if coding.binary else coding.logger_genes
 

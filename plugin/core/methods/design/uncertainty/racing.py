@@ -15,7 +15,6 @@ from ....layouts.front import Front, Watch, unwatched
 from ....layouts.swaps import in_rounds, kicked, resized
 from ....support.arrays import FloatArray, IndexArray
 from ....support.parallel import Runner
-from ..exchange import gains, outlook
 from .fitness import FullModel, key_of, robust_merit
 
 _SCREENED_SAMPLES = 4
@@ -36,15 +35,19 @@ def race_swaps(
     starts: Mapping[int, IndexArray],
     seed: int = 0,
     watch: Watch = unwatched,
+    upwards: bool = False,
 ) -> None:
-    """Fills the front, from a layout for each count, such as the deterministic design's."""
+    """Fills the front, from a layout for each count, such as the deterministic design's.
+
+    If it goes only `upwards`, no count's layout depends on a higher one.
+    """
     search, counts = _Race(model, front, seed), front.space.counts
     for count in counts:
         search.merit(starts[count])
     rounds = [search.improve, search.borrow]
     if search.thorough:
         rounds += [search.restart] * _RESTARTS + [search.borrow]
-    in_rounds(rounds, counts, watch)
+    in_rounds(rounds[:1] if upwards else rounds, counts, watch)
 
 
 class _Race:
@@ -146,10 +149,8 @@ class _Race:
 
         def rate(sample: int) -> list[FloatArray]:
             problem = self._model.ensemble.problem(sample)
-            view = outlook(problem, layout)
-            return [
-                gains(problem.rows, each, *view) for each in problem.information(np.array(rests))
-            ]
+            screen = problem.screen(layout)
+            return [screen(rest, np.arange(problem.site_count)) for rest in rests]
 
         return np.array([*Runner(self._model.threads).map(rate, [(each,) for each in samples], "")])
 

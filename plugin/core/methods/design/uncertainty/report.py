@@ -9,12 +9,13 @@ from typing import Any
 
 import numpy as np
 
+from .....contract.language import tr
 from .....contract.result import Layout, Result
 from .....contract.settings.uncertainty import FREQUENCY_MAP
 from ....support.arrays import IndexArray
+from ..paper import PaperPlan, bounded
 from ..plan import Plan
 from ..report import design_layouts, design_result, own_layout
-from ..scoring import bounded
 from . import findings, views
 from .distributions import Guess
 from .fitness import LOW_SHARE
@@ -30,11 +31,13 @@ class Report:
     samples: Samples
     search: RobustSearch
     own_sites: IndexArray | None
+    asked: int  # samples
 
     @cached_property
     def _score(self) -> Scorer:
-        problem, threads = self.plan.problem, self.search.model.threads
-        return Scorer(self.samples.fresh, problem.criterion, not problem.unseen.size, threads)
+        plan, threads = self.plan, self.search.model.threads
+        identifiable = not (isinstance(plan, PaperPlan) and plan.problem.unseen.size)
+        return Scorer(self.samples.fresh, plan.criterion, identifiable, threads)
 
     def so_far(self) -> Result:
         """The best so far, and the deterministic layout of any count that has none yet."""
@@ -44,12 +47,13 @@ class Report:
 
     def final(self) -> Result:
         job = self.plan.job
-        for warning in findings.sample_warnings(self.samples, self.plan):
+        for warning in findings.sample_warnings(self.samples, self.plan, self.asked):
             job.warn(warning)
         return self._result(self.search.front.best, final=True)
 
     def _result(self, best: Mapping[int, IndexArray], final: bool) -> Result:
         plan, job = self.plan, self.plan.job
+        best = {count: best[count] for count in best.keys() & plan.space.counts}
         layouts, rivals = design_layouts(plan, best, self.search.bounds), {}
         for layout, (count, sites) in zip(layouts, sorted(best.items())):
             _rescore(layout, self._score(sites))
@@ -61,8 +65,8 @@ class Report:
             own = self._own_layout()
             rivals["own"] = [_point(own.nodes, own.figures)]
             layouts = layouts or [own]
-        evaluations = self.search.model.evaluations
-        result = design_result(plan, layouts, evaluations, final, rivals if best else {})
+        evaluations, ladder = self.search.model.evaluations, self.search.deterministic.best
+        result = design_result(plan, layouts, evaluations, ladder, final, rivals if best else {})
         result.figures |= self._figures()
         views.add_bands(result, job.study.uncertainty.robust_objective)
         result.tables[0] = views.summary(result)
@@ -95,7 +99,7 @@ class Report:
         chosen = np.argsort(-shares, kind="stable")[: np.count_nonzero(shares)]
         nodes = instruments.junctions[chosen]
         layout.figures["frequency"] = dict(zip(job.network.names(nodes), shares[chosen].tolist()))
-        title = "How often the samples choose it"
+        title = tr("How often the samples choose it")
         how = {"kind": "size", "quantity": "share"}
         layout.maps.insert(0, job.node_map(FREQUENCY_MAP, title, nodes, shares[chosen], **how))
 

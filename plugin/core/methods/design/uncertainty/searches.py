@@ -4,18 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ....layouts.enumeration import check_enumerable, enumerate_layouts, layout_count
 from ....layouts.front import Front, Watch, unwatched
 from ....support.arrays import IndexArray
+from ..exchange import never_falling
+from ..field.plan import FieldPlan
 from ..plan import Plan
 from ..searches import fill_front
-from .ensemble import Ensemble
 from .fitness import Cached, FullModel
 from .monte_carlo import Votes, vote
 from .racing import race_swaps
+from .samples import AnyEnsemble
 
 _MOST_ENUMERATED = 250_000_000  # layouts times samples
 
@@ -37,13 +39,17 @@ class Deterministic:
 class RobustSearch:
     """Its `front` holds the best so far, and the rest says what that took."""
 
-    def __init__(self, plan: Plan, ensemble: Ensemble, deterministic: Deterministic) -> None:
+    def __init__(self, plan: Plan, ensemble: AnyEnsemble, deterministic: Deterministic) -> None:
         self._plan, self.deterministic = plan, deterministic
         executor = plan.job.runner.executor
         # The samples are in this process's memory, and too many to send to another for each call.
         threads = executor if isinstance(executor, ThreadPoolExecutor) else None
         self.model = FullModel(ensemble, plan.job.study.uncertainty.robust_objective, threads)
-        self.front = Front(plan.space, self.model)
+        self._upwards = isinstance(plan, FieldPlan) and plan.job.study.design.search == "exchange"
+        space = plan.space
+        if isinstance(plan, FieldPlan) and self._upwards:
+            space = replace(plan.ladder, counts=range(plan.ladder.counts[0], space.counts.stop))
+        self.front = Front(space, self.model)
         self.bounds: Mapping[int, float | None] = {}
         self.votes: Votes | None = None
         self.tally: dict[str, Any] = {}
@@ -57,6 +63,8 @@ class RobustSearch:
         monitor = self._plan.job.monitor
         if not monitor.stopping:
             self._search(watch)
+        if isinstance(self._plan, FieldPlan) and not (self._upwards or monitor.stopping):
+            never_falling(self._plan.problem, self.front)
         if monitor.stopping:
             # A search that is cut short may not have caught up with these.
             for layout in self.deterministic.best.values():
@@ -71,7 +79,7 @@ class RobustSearch:
         return votes
 
     def _search(self, watch: Watch) -> None:
-        study, space = self._plan.job.study, self._plan.space
+        study, space = self._plan.job.study, self.front.space
         if study.design.search == "mcs":
             votes = self.vote(len(self.model.ensemble), watch)
             for count in space.counts:
@@ -79,7 +87,8 @@ class RobustSearch:
         elif study.design.search == "enumerate" or layout_count(space) == len(space.counts):
             enumerate_layouts(self.front, watch)
         elif study.design.search == "exchange":
-            race_swaps(self.model, self.front, self.deterministic.best, study.general.seed, watch)
+            starts, seed = self.deterministic.best, study.general.seed
+            race_swaps(self.model, self.front, starts, seed, watch, self._upwards)
         elif study.design.search in ("nsga2", "moga-ann"):
             self._evolve(watch)
         else:

@@ -67,7 +67,7 @@ class SampleSolver:
                     continue
                 model = model or stack.enter_context(FrozenModel(self.experiment.network))
                 try:
-                    yield self.experiment.jacobians(self._points(model, sample), self._flows)
+                    yield self.experiment.jacobians(self.points(model, sample), self._flows)
                 except SolveError as error:
                     yield error
 
@@ -98,7 +98,7 @@ class SampleSolver:
         demand = np.vstack([demand, np.ones(len(samples))])[parameters.demand_group]
         return [batch.solve(roughness, demand) for batch in self._batches]
 
-    def _points(self, model: FrozenModel, sample: FloatArray) -> list[WorkingPoint]:
+    def points(self, model: FrozenModel, sample: FloatArray) -> list[WorkingPoint]:
         """Each from cold, as a warm start could leave a pump or valve as the last one had it."""
         by_link, by_junction = self.varied.parameters.spread(sample)
         points = []
@@ -112,7 +112,7 @@ class SampleSolver:
         trusted = np.flatnonzero(_trusted(solutions, len(samples)))[:_SPOT_CHECKS]
         for index, found in zip(trusted, self._batched_jacobians(solutions, trusted)):
             try:
-                points = self._points(model, samples[index])
+                points = self.points(model, samples[index])
                 theirs = self.experiment.jacobians(points, flows=False).pressure
             except SolveError:
                 return False

@@ -11,7 +11,7 @@ from sklearn.neural_network import MLPRegressor
 from sklearn.preprocessing import StandardScaler
 
 from ....support.arrays import FloatArray, IndexArray
-from ..problem import REGULARISER, DesignProblem
+from ..plan import Problem
 
 _LATEST = 2_000  # examples to train on: the search has left the older ones behind
 _ITERATIONS = 200
@@ -26,7 +26,7 @@ class Surrogate:
     the unvaried model. It learns what the uncertainty changes.
     """
 
-    def __init__(self, nominal: DesignProblem, hidden_neurons: int, seed: int) -> None:
+    def __init__(self, nominal: Problem, hidden_neurons: int, seed: int) -> None:
         self._nominal = nominal
         self._network = MLPRegressor(
             hidden_layer_sizes=(hidden_neurons,),
@@ -76,14 +76,8 @@ class Surrogate:
         return np.hstack([self._inputs.transform(_from_zero(unvaried)), has])
 
     def _unvaried(self, layouts: IndexArray) -> FloatArray:
-        """The deterministic merit first, then the size, and each parameter's log variance."""
-        nominal = self._nominal
-        information = nominal.information(layouts)
-        covariance = np.linalg.inv(information + REGULARISER * np.eye(nominal.size))
-        variance = np.einsum("lpi,pi->lp", nominal.scaling @ covariance, nominal.scaling)
-        sizes = (layouts >= 0).sum(axis=1)
-        logs = np.log(np.maximum(variance, 1e-300))
-        return np.column_stack([nominal.merit_of(information), sizes, logs])
+        """The deterministic merit first, then the size, then the problem's other figures."""
+        return np.insert(self._nominal.described(layouts), 1, (layouts >= 0).sum(axis=1), axis=1)
 
 
 def _from_zero(unvaried: FloatArray) -> FloatArray:

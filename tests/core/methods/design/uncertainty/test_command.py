@@ -101,7 +101,7 @@ def test_a_run_whose_samples_mostly_fail_is_an_error(village):
     ],
 )
 def test_bad_input_is_refused_before_any_work(village, monkeypatch, settings, error, message):
-    for work in ("exchange", "draw"):
+    for work in ("by_exchange", "draw"):
         monkeypatch.delattr(command, work)
     with pytest.raises(error, match=message):
         village.design(uncertain=True, **settings)

@@ -27,7 +27,7 @@ def test_quantiles_are_scipys(ours, theirs):
 
 def test_the_defaults_are_the_papers_in_two_independent_latin_hypercubes():
     guesses = guesses_of(Study("design"), ["CI", "PE"], ["north"])
-    samples = draw(guesses, Study("design")["samples"], seed=3)
+    samples = draw(guesses, 500, seed=3)
     assert samples.shape == (2, 500, 3)
     laws = [stats.uniform(0.7, 0.6), stats.uniform(0.7, 0.6), stats.norm(1, 0.2)]
     for one_set in samples:

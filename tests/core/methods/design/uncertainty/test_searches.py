@@ -39,15 +39,18 @@ def test_with_no_spread_anytown_has_its_deterministic_design(anytown, search, sp
     )
 
 
-def test_with_no_spread_the_town_has_its_deterministic_design(town):
-    usual = loggerplan.design(town, loggers="4-5")
+@pytest.mark.parametrize(("errors", "within"), [("paper", 1e-7), ("field", 0.01)])
+def test_with_no_spread_the_town_has_its_deterministic_design(town, errors, within):
+    usual = loggerplan.design(town, errors=errors, loggers="4-5")
     ours = loggerplan.design(
-        town, loggers="4-5", uncertain=True, roughness_spread=0, demand_spread=0
+        town, errors=errors, loggers="4-5", uncertain=True, roughness_spread=0, demand_spread=0
     )
     assert figures(ours, "nodes") == figures(usual, "nodes")
-    for key in ("accuracy", "uncertainty_m", "bound"):
-        assert figures(ours, key) == pytest.approx(figures(usual, key), rel=1e-7)
-    assert ours.evaluations == usual.evaluations
+    for key in ("accuracy", "uncertainty_m"):
+        assert figures(ours, key) == pytest.approx(figures(usual, key), rel=within)
+    if errors == "paper":
+        assert figures(ours, "bound") == pytest.approx(figures(usual, "bound"))
+        assert ours.evaluations == usual.evaluations
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from loggerplan import Study
-from loggerplan.plugin.core.methods.design.plan import make_plan
+from loggerplan.plugin.core.methods.design.planning import make_plan
 from loggerplan.plugin.core.methods.design.uncertainty.batch import LoadBatch
 from loggerplan.plugin.core.methods.design.uncertainty.solver import SampleSolver
 from loggerplan.plugin.core.run.session import Session
