@@ -7,6 +7,7 @@ from math import ceil
 
 import numpy as np
 
+from ...contract.language import tr
 from ..hydraulics.point import WorkingPoint
 from ..hydraulics.responses import Responses, respond
 from ..hydraulics.sensitivity import Linearisation
@@ -46,7 +47,9 @@ def find_delta_d(
     def search() -> float:
         batches = np.array_split(sources, len(sources) // _SLOPES_PER_TASK + 1)
         tasks = [(network, point, batch) for batch in batches]
-        slopes = runner.stretch(0, 0.15).map(_slopes, tasks, "Finding the smallest flow to notice")
+        slopes = runner.stretch(0, 0.15).map(
+            _slopes, tasks, tr("Finding the smallest flow to notice")
+        )
         return smallest_delta_d(np.concatenate([*slopes]), *criteria, try_some, try_all)
 
     criteria = study.accuracy.logger_accuracy, study.placement.delta_d_share

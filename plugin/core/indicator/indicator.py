@@ -6,15 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from ...contract.display import MapView
+from ...contract.display import MapView, Statement, statement
 from ...contract.errors import SolveError, some_of
+from ...contract.language import tr
 from ...contract.result import Layout
 from ...contract.times import format_time
 from ..jobs.job import Job
-from ..support.arrays import FloatArray, IndexArray
+from ..support.arrays import BoolArray, FloatArray, IndexArray
 from ..support.parallel import Runner
 from .delta_d import LARGEST_LPS, find_delta_d
-from .sample import tried_junctions
+from .maps import best_map, change_maps
+from .sample import Sample, tried_junctions
 
 # A few service lines can own the mean, so wherever a mean drives a choice responses are capped.
 RESPONSE_CAP_M = 1.0
@@ -25,11 +27,20 @@ def largest_response(responses: FloatArray) -> FloatArray:
     return np.abs(responses).max(axis=1, initial=0).astype(float)
 
 
+def change_figures(seen_m: FloatArray) -> dict[str, float]:
+    """The JSON keys of Δp_meas at each junction."""
+    return {
+        "mean_dp_m": float(seen_m.mean()),
+        "median_dp_m": float(np.median(seen_m)),
+        "capped_mean_dp_m": float(np.minimum(seen_m, RESPONSE_CAP_M).mean()),
+    }
+
+
 class Indicator:
     """Scores any layout drawn from `sites`, with the existing loggers, at the reference time."""
 
     def __init__(self, job: Job, sites: IndexArray, runner: Runner, exact: bool = False) -> None:
-        self._job = job
+        self._job, self._accuracy_m = job, job.study.accuracy.logger_accuracy
         self._tried, self.sample = tried_junctions(job, exact=exact)
         sites = np.union1d(sites, job.setup.existing)
         self.delta_d_lps = find_delta_d(job, sites, runner, self._tried)
@@ -39,6 +50,14 @@ class Indicator:
         self._stable = ~self.responses.unstable
         self.sources = self._tried[self._stable]  # the junctions that the figures are over
         self.best_m = self.responses.largest_m[self._stable]  # Δp_meas*
+        if not len(self.sources):
+            raise SolveError(
+                tr(
+                    "{model} does not solve with an extra {flow} at any junction. "
+                    "Choose a smaller Δd."
+                ).format(model=job.network.name, flow=job.units.show(self.delta_d_lps, "flow"))
+            )
+        self.best_share = float((self.best_m > self._accuracy_m).mean())
         self._warn()
 
     def seen(self, loggers: IndexArray) -> FloatArray:
@@ -46,26 +65,26 @@ class Indicator:
         sites = np.concatenate([loggers, self._job.setup.existing])
         return np.abs(self.responses.at(sites)[self._stable])
 
-    def layout(self, loggers: IndexArray, bound: float | None = None, **figures: Any) -> Layout:
-        """`figures` are further JSON keys."""
-        job, accuracy = self._job, self._job.study.accuracy.logger_accuracy
+    def scores(self, loggers: IndexArray) -> dict[str, float]:
         seen = largest_response(self.seen(loggers))
-        scores = {
-            "mean_dp_m": float(seen.mean()),
-            "median_dp_m": float(np.median(seen)),
-            "capped_mean_dp_m": float(np.minimum(seen, RESPONSE_CAP_M).mean()),
-            "detectable_share": float((seen > accuracy).mean()),
-        }
+        return change_figures(seen) | {"detectable_share": float((seen > self._accuracy_m).mean())}
+
+    def layout(self, loggers: IndexArray, **figures: Any) -> Layout:
+        """`figures` are further JSON keys."""
+        job, scores = self._job, self.scores(loggers)
+        seen = largest_response(self.seen(loggers))
         if self.sample:
             spread = np.full(len(self._tried), seen.mean())
             spread[self._stable] = seen
             scores["mean_dp_margin_m"] = self.sample.margin(spread)
-            scores["detectable_share_margin"] = self.sample.margin(spread > accuracy)
-        maps = [
-            self._map("dp", "Pressure change seen (Δp_meas)", seen, accuracy),
-            self._map("gap", "Room to improve (Δp_meas* − Δp_meas)", self.best_m - seen, None),
-        ]
-        return Layout(len(loggers), job.network.names(loggers), bound, scores | figures, maps)
+            scores["detectable_share_margin"] = self.sample.margin(spread > self._accuracy_m)
+        maps = change_maps(job, self.sources, seen, self.best_m, self._accuracy_m)
+        layout = Layout(len(loggers), job.network.names(loggers), None, scores | figures, maps)
+        layout.headline = statement(
+            tr("The loggers have {share} of the junctions in view."),
+            share=(layout.detectable_share, "share"),
+        )
+        return layout
 
     def figures(self) -> dict[str, Any]:
         """The JSON keys that do not depend on the layout."""
@@ -76,62 +95,76 @@ class Indicator:
             "delta_d_lps": self.delta_d_lps,
             "at": format_time(job.reference.time_s),
             "best_mean_dp_m": float(self.best_m.mean()),
-            "best_detectable_share": self._best_share(),
+            "best_detectable_share": self.best_share,
             "excluded": job.network.names(np.flatnonzero(left_out)),
             "sampled_junctions": len(self._tried) if self.sample else None,
         }
 
     def best_map(self) -> MapView:
-        title = "Seen by loggers everywhere (Δp_meas*)"
-        return self._map("dp_star", title, self.best_m, self._job.study.accuracy.logger_accuracy)
+        return best_map(self._job, self.sources, self.best_m, self._accuracy_m)
+
+    def assumed(self) -> list[Statement]:
+        return [
+            statement(
+                tr("In view: {flow} more demand there moves a logger by {accuracy}, in the model."),
+                flow=(self.delta_d_lps, "flow"),
+                accuracy=(self._accuracy_m, "pressure"),
+            )
+        ]
 
     def note(self) -> str:
-        show, study = self._job.units.show, self._job.study
-        return (
-            f"Scores are for an extra {show(self.delta_d_lps, 'flow')} (Δd) at one junction at "
-            f"{format_time(self._job.reference.time_s)}. Loggers everywhere would notice it at "
-            f"{show(self._best_share(), 'share')} of junctions, "
-            f"as a change above {show(study.accuracy.logger_accuracy, 'pressure')}."
+        show = self._job.units.show
+        return tr(
+            "A junction is in view if an extra {flow} (Δd) there at {time} changes a logger's "
+            "pressure by more than {accuracy}, with the model taken as true. Loggers everywhere "
+            "would have {share} in view."
+        ).format(
+            flow=show(self.delta_d_lps, "flow"),
+            time=format_time(self._job.reference.time_s),
+            accuracy=show(self._accuracy_m, "pressure"),
+            share=show(self.best_share, "share"),
         )
 
-    def _map(self, key: str, title: str, values: FloatArray, threshold: float | None) -> MapView:
-        values = np.maximum(values, 0).round(6)
-        how = {"quantity": "pressure", "threshold": threshold}
-        return self._job.node_map(key, title, self.sources, values, **how)
-
-    def _best_share(self) -> float:
-        return float((self.best_m > self._job.study.accuracy.logger_accuracy).mean())
-
     def _warn(self) -> None:
-        job, show = self._job, self._job.units.show
-        unstable = job.network.names(self._tried[~self._stable])
-        if not len(self.sources):
-            raise SolveError(
-                f"{job.network.name} does not solve with an extra "
-                f"{show(self.delta_d_lps, 'flow')} at any junction. Choose a smaller Δd."
-            )
-        if unstable:
+        job, settings = self._job, self._job.study.placement
+        flow, share = (
+            job.units.show(self.delta_d_lps, "flow"),
+            job.units.show(self.best_share, "share"),
+        )
+        warn_of_gaps(job, self._tried, self._stable, self.sample, job.reference.usable)
+        short_of_it = self.best_share < settings.delta_d_share - 1e-9
+        if not settings.delta_d and short_of_it and self.delta_d_lps == LARGEST_LPS:
             job.warn(
+                tr(
+                    "Even {flow} shows at only {share} of junctions, so the search for Δd stopped "
+                    "there. Pressure hardly changes near tanks and large mains."
+                ).format(flow=flow, share=share)
+            )
+
+
+def warn_of_gaps(
+    job: Job, tried: IndexArray, solved: BoolArray, sample: Sample | None, seeing: BoolArray
+) -> None:
+    """Of what scores leave out. `solved` is [tried], and `seeing` [junction]."""
+    if unstable := job.network.names(tried[~solved]):
+        job.warn(
+            tr(
                 "Left out of the scores, as an extra flow there switches a pump or valve for good, "
-                f"or does not solve: {some_of(unstable)}."
-            )
-        if (
-            not job.study.placement.delta_d
-            and self._best_share() < job.study.placement.delta_d_share - 1e-9
-            and (self.delta_d_lps == LARGEST_LPS)
-        ):
-            job.warn(
-                f"Even {show(LARGEST_LPS, 'flow')} shows at only "
-                f"{show(self._best_share(), 'share')} of junctions, so the search for Δd stopped "
-                "there. Pressure hardly changes near tanks and large mains."
-            )
-        if self.sample:
-            job.warn(
-                f"Scores are estimated from {len(self._tried):,} of {self.sample.population:,} "
-                'junctions. Choose "Score every junction" (--exact) to try them all.'
-            )
-        if blind := [node for node in job.setup.existing if not job.reference.usable[node]]:
-            names = some_of(job.network.names(blind))
-            job.warn(
-                f"These existing loggers see nothing, as their junctions are left out: {names}."
-            )
+                "or does not solve: {names}."
+            ).format(names=some_of(unstable))
+        )
+    if sample:
+        job.warn(
+            tr(
+                'Scores are estimated from {tried:,} of {all:,} junctions. Choose "Score every '
+                'junction" (--exact) to try them all.'
+            ).format(tried=len(tried), all=sample.population)
+        )
+    placed = np.concatenate([job.setup.existing, job.setup.pinned])
+    warn_of_blind(job, placed[~seeing[placed]])
+
+
+def warn_of_blind(job: Job, loggers: IndexArray) -> None:
+    if names := job.network.names(loggers):
+        text = tr("These loggers see nothing, as their junctions are left out: {names}.")
+        job.warn(text.format(names=some_of(names)))

@@ -1,62 +1,58 @@
-"""The Result of `place`, whatever method chose the layouts."""
+"""How a result shows the indicator. It is the paper's measure, and promises no leak noticed."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from ...contract.display import Chart, Column, Series, Table, count_chart
-from ...contract.result import Layout, Result
-from ..jobs.job import Job
-from ..layouts.knee import by_cost, by_knee, in_range
-from .indicator import Indicator
+from ...contract.language import tr
+from ...contract.result import Layout
 
 
-def place_result(job: Job, indicator: Indicator, layouts: list[Layout]) -> Result:
-    among = in_range(job.study, layouts)
-    counts, means = [each.count for each in among], [each.capped_mean_dp_m for each in among]
-    advice = by_cost(job.study, among) or by_knee(counts, means)
-    return job.result(
-        figures=indicator.figures() | {"recommended_by": advice.rule},
-        layouts=layouts,
-        recommended=advice.count,
-        notes=[advice.note, indicator.note()],
-        maps=[indicator.best_map()],
-        charts=_charts(indicator, layouts),
-        tables=[summary_table(layouts, advice.count)],
-    )
+def summary_table(layouts: Sequence[Layout], marked: int | None = None) -> Table:
+    columns = {
+        "count": Column(tr("Loggers")),
+        "detectable_share": Column(tr("Junctions in view"), "share"),
+        "mean_dp_m": Column(tr("Mean Δp"), "pressure"),
+        "mean_dp_margin_m": Column("±", "pressure"),
+        "median_dp_m": Column(tr("Median Δp"), "pressure"),
+    }
+    return count_table(layouts, columns, marked)
 
 
-def summary_table(layouts: list[Layout], recommended: int | None) -> Table:
-    columns = [
-        Column("Loggers"),
-        Column("Mean Δp", "pressure"),
-        Column("Median Δp", "pressure"),
-        Column("Detectable", "share"),
-    ]
-    keys = ["count", "mean_dp_m", "median_dp_m", "detectable_share"]
-    if "mean_dp_margin_m" in layouts[0].figures:
-        columns.insert(2, Column("±", "pressure"))
-        keys.insert(2, "mean_dp_margin_m")
-    rows = [[layout[key] for key in keys] for layout in layouts]
+def count_table(layouts: Sequence[Layout], columns: dict[str, Column], marked: int | None) -> Table:
+    """A row for each count, and a column for each of those figures that some layout has."""
+    figures = [layout.to_dict() for layout in layouts]
+    keys = [key for key in columns if any(each.get(key) is not None for each in figures)]
+    rows = [[each.get(key) for key in keys] for each in figures]
     counts = [layout.count for layout in layouts]
-    marked = counts.index(recommended) if recommended in counts else None
-    return Table("summary", "What each count sees", columns, rows, marked)
+    row = counts.index(marked) if marked in counts else None
+    return Table("summary", tr("What each count sees"), [columns[key] for key in keys], rows, row)
 
 
-def _charts(indicator: Indicator, layouts: list[Layout]) -> list[Chart]:
-    counts: list[float] = [layout.count for layout in layouts]
+def series_of(
+    layouts: Sequence[Layout], name: str, key: str, margin: str = "", style: str = "line"
+) -> Series:
+    """A figure by count. `margin` is the key of its confidence interval, which a sample has."""
+    figures = [layout.to_dict() for layout in layouts]
+    series = Series(
+        name, [each["count"] for each in figures], [each[key] for each in figures], style
+    )
+    if margin in figures[0]:
+        series.low = [each[key] - each[margin] for each in figures]
+        series.high = [each[key] + each[margin] for each in figures]
+    return series
 
-    def curve(name: str, key: str, margin: str = "", style: str = "line") -> Series:
-        series = Series(name, counts, [layout[key] for layout in layouts], style)
-        if margin and indicator.sample:
-            series.low = [layout[key] - layout[margin] for layout in layouts]
-            series.high = [layout[key] + layout[margin] for layout in layouts]
-        return series
 
+def share_chart(layouts: Sequence[Layout]) -> Chart:
+    label = tr("Junctions in view")
+    shares = [series_of(layouts, label, "detectable_share", "detectable_share_margin")]
+    return count_chart("detectable", tr("What each logger buys"), label, "share", shares)
+
+
+def change_chart(layouts: Sequence[Layout]) -> Chart:
     changes = [
-        curve("Mean", "mean_dp_m", "mean_dp_margin_m"),
-        curve("Median", "median_dp_m", style="dashed"),
+        series_of(layouts, tr("Mean"), "mean_dp_m", "mean_dp_margin_m"),
+        series_of(layouts, tr("Median"), "median_dp_m", style="dashed"),
     ]
-    shares = [curve("Detectable", "detectable_share", "detectable_share_margin")]
-    return [
-        count_chart("dp", "Pressure change seen", "Δp_meas", "pressure", changes),
-        count_chart("detectable", "Junctions where Δd is noticed", "Detectable", "share", shares),
-    ]
+    return count_chart("dp", tr("Pressure change seen"), "Δp_meas", "pressure", changes)

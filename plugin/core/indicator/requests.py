@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ...contract.errors import InputError, some_of
+from ...contract.language import tr
 from ...contract.settings.declare import flag_of
 from ...contract.settings.leaks import LEAK_METHODS
 from ...contract.study import Study
@@ -10,7 +11,7 @@ from ..jobs.job import Job
 
 _CONSTRAINTS = ("target_share", "budget", "min_spacing", "min_per_dma", "survive_failure", "phases")
 _KINDS_OF_LEAK = (
-    *("leak_kind", "leak_times", "night", "site_thresholds"),
+    *("leak_kind", "leak_times", "night", "site_thresholds", "watch_against", "false_alarm_days"),
     *("weigh_by", "junction_weights", "pipe_weights", "site_costs"),
 )
 _DEFAULTS = Study()
@@ -27,11 +28,14 @@ def refuse_leak_settings(job: Job) -> None:
     """For the SVD: a constraint that it would break is an error, and the rest get a warning."""
     if constraints := _given(job.study, _CONSTRAINTS):
         raise InputError(
-            f"The svd method cannot honour {some_of(constraints, 6)}. "
-            "Choose --method coverage, mean or locate, or leave that out."
+            tr(
+                "The svd method cannot honour {flags}. "
+                "Choose --method coverage, mean or locate, or leave that out."
+            ).format(flags=some_of(constraints, 6))
         )
     if not job.study.leaks.all_purposes and (unused := _given(job.study, _KINDS_OF_LEAK)):
-        job.warn(f"The svd method does not use {some_of(unused, 8)}; the leak methods do.")
+        text = tr("The svd method does not use {flags}; the leak methods do.")
+        job.warn(text.format(flags=some_of(unused, 8)))
 
 
 def _given(study: Study, names: tuple[str, ...]) -> list[str]:

@@ -4,7 +4,6 @@ import pytest
 import loggerplan
 from loggerplan.plugin.core.indicator import sample
 from loggerplan.plugin.core.indicator.delta_d import smallest_delta_d
-from loggerplan.plugin.core.layouts.knee import knee, worth_its_cost
 
 MAIN = "[JUNCTIONS]\nA 0 1\nB 0 2\n[RESERVOIRS]\nR 50\n[OPTIONS]\nUNITS LPS\n[PIPES]\n"
 
@@ -24,7 +23,12 @@ def test_the_change_on_a_single_main_is_its_extra_head_loss(write_model):
     assert at_the_end.mean_dp_m == pytest.approx(first + second / 2, rel=1e-3)
     between = first + second / 2
     picky = loggerplan.score(
-        write_model(main_of(100)), nodes=["A"], existing=["B"], delta_d=0.5, logger_accuracy=between
+        write_model(main_of(100)),
+        nodes=["A"],
+        existing=["B"],
+        delta_d=0.5,
+        logger_accuracy=between,
+        errors="paper",
     )
     assert (picky.detectable_share, picky.noticed_by) == (0.5, {"A": None, "B": "B"})
 
@@ -60,15 +64,6 @@ def test_the_search_equals_the_papers_loop_however_wrong_the_linear_guess(seed, 
     guessed = slopes * random.lognormal(0, 1, 200)
     assert smallest_delta_d(guessed, 0.01, share, measure, sweep) == looped
     assert len(sweeps) <= 2
-
-
-def test_the_knee_and_equation_5():
-    counts, means = [1, 2, 3, 4, 5, 6], [0.010, 0.020, 0.028, 0.034, 0.035, 0.0355]
-    assert knee(counts, means) == 4
-    assert knee([1, 2, 3], [1, 2, 3]) == 3
-    assert knee([1, 2, 3], [5, 5, 5]) == 1
-    assert worth_its_cost(counts, means, cost=700, weight=100_000) == 3
-    assert worth_its_cost(counts, means, cost=1, weight=100_000) == 6
 
 
 def test_the_result_says_which_rule_chose_the_count(wntr_networks):

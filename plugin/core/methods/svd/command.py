@@ -2,37 +2,27 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from dataclasses import dataclass
-
 import numpy as np
+from scipy.sparse import csr_array
 
-from ....contract.display import Column, MapView, Table
 from ....contract.errors import InputError, some_of
-from ....contract.result import Layout, Result
+from ....contract.language import tr
+from ....contract.result import Result
 from ....contract.times import format_time
 from ...indicator.indicator import Indicator
-from ...indicator.report import place_result
 from ...indicator.requests import refuse_leak_settings
 from ...jobs.job import Job
-from ...layouts.count import check_cost_rule
+from ...layouts.count import check_cost_rule, counts_to_try
 from ...network.graph import distance_to_nearest, distances_between, longest_route, pipe_graph
 from ...parameters.demand_groups import own_demand_groups
 from ...parameters.svd_groups import demand_nodes
-from ...support.arrays import FloatArray, IndexArray
-from .consolidation import consolidate
+from ...support.arrays import IndexArray
+from .consolidation import Tally, consolidate
 from .moments import Brief, Choice, Moment, choose_through_day
+from .report import group_map, logger_table, repetition_map, repetition_note, svd_result
 
 _MERGE_SHARE = 0.05
-_WORTH_A_NOTE = 0.1
-
-
-@dataclass(frozen=True)
-class _Tally:
-    """How often the working points chose each site, for one count."""
-
-    sites: IndexArray  # the most repeated first
-    repetitions: IndexArray
+_NEVER_FALLING = ("detectable_share", "capped_mean_dp_m", "mean_dp_m")
 
 
 def run(job: Job) -> Result:
@@ -41,7 +31,8 @@ def run(job: Job) -> Result:
     network, pinned = job.network, job.setup.pinned
     if job.study.general.working_points > 1:
         job.simulator.solved_day(job.runner.stretch(0.0, 0.2))
-    counts = range(max(len(pinned), 1), job.counts()[-1] + 1)
+    asked = job.counts()
+    counts = counts_to_try(asked, max(len(pinned), 1), len(job.candidates) + len(pinned))
     graph = pipe_graph(network)
     groups, group_names = own_demand_groups(job) or (None, None)
     sources = np.arange(network.junction_count, len(network.node_ids))
@@ -54,54 +45,46 @@ def run(job: Job) -> Result:
         preference=distance_to_nearest(graph, sources),
         groups=groups,
     )
-    if not len(demand_nodes(job.reference, brief.scope)):
-        when, remedy = ("", "Add demands")
-        if job.study.general.at is not None:
-            when, remedy = f" at {job.study.general.at}", "Choose another time"
-        raise InputError(
-            f"{network.name} has no demand{when} at a junction with pressure, so there are no "
-            f"demands to calibrate. {remedy}, or place loggers to find leaks (--method coverage)."
-        )
+    _require_demand(job)
     reference = Moment(network, job.reference, brief)
     choices = _choices(job, brief, reference)
     merge_distance = job.study.placement.merge_distance
     if merge_distance is None:
         merge_distance = _MERGE_SHARE * job.remember(("route",), lambda: longest_route(graph))
-    tallies = [_tally(choices, index) for index in range(len(counts))]
-    sites = np.unique(np.concatenate([tally.sites for tally in tallies]))
-    distances = distances_between(graph, sites, within_m=2 * merge_distance)
-    chosen = [
-        _consolidated(tally, count, sites, distances, merge_distance)
-        for tally, count in zip(tallies, brief.counts)
-    ]
-    in_use = np.concatenate([pinned, *(loggers for loggers, _ in chosen)])
+    tallies = [Tally.of(by_moment) for by_moment in zip(*choices)]
+    chosen = _consolidated(graph, tallies, brief, merge_distance)
+    in_use = np.concatenate([pinned, *(tally.sites for tally in tallies)])
     indicator = Indicator(job, in_use, job.runner.stretch(0.6, 1.0))
+    if job.study.accuracy.errors != "paper":
+        chosen = _never_falling(job, indicator, chosen, tallies)
     layouts = []
     for count, tally, (loggers, gathered) in zip(brief.counts, tallies, chosen):
         repetitions = [None] * len(pinned) + gathered.tolist()
         layout = indicator.layout(np.concatenate([pinned, loggers]), repetitions=repetitions)
-        layout.maps.insert(0, _repetition_map(job, tally))
-        layout.maps.append(_group_map(job, reference, count, group_names))
-        layout.tables.append(_logger_table(layout))
+        layout.maps.insert(1, repetition_map(job, tally, len(choices)))
+        layout.maps.append(group_map(job, reference, count, group_names))
+        layout.tables.append(logger_table(layout))
         layouts.append(layout)
-    result = place_result(job, indicator, layouts)
+    result = svd_result(job, indicator, layouts, asked[-1])
     result.figures |= {"working_points": len(choices), "merge_distance_m": merge_distance}
-    result.notes += _notes_on_leaks(job, result)
+    if len(choices) > 1:
+        result.notes.append(repetition_note(len(choices)))
     return result
 
 
-def _notes_on_leaks(job: Job, result: Result) -> list[str]:
-    """The count follows the mean, so say where the detectable share tells another story."""
-    chosen = result.layout("recommended")
-    best = max(result.layouts, key=lambda layout: layout.detectable_share)
-    if best.detectable_share < chosen.detectable_share + _WORTH_A_NOTE:
-        return []
-    less, more = (job.units.show(each.detectable_share, "share") for each in (chosen, best))
-    return [
-        f"{best.count} loggers would notice Δd at {more} of junctions, against {less}. These "
-        "layouts are for calibrating demands, each count chosen afresh, so that share can dip. "
-        "To raise it with fewer loggers, place them for finding leaks (--method coverage)."
-    ]
+def _require_demand(job: Job) -> None:
+    if len(demand_nodes(job.reference, job.setup.scope)):
+        return
+    text = tr(
+        "{model} has no demand at a junction with pressure, so there are no demands to "
+        "calibrate. Add demands, or place loggers to find leaks (--method coverage)."
+    )
+    if job.study.general.at is not None:
+        text = tr(
+            "{model} has no demand at {time} at a junction with pressure, so there are no demands "
+            "to calibrate. Choose another time, or place loggers to find leaks (--method coverage)."
+        )
+    raise InputError(text.format(model=job.network.name, time=job.study.general.at))
 
 
 def _choices(job: Job, brief: Brief, reference: Moment) -> list[Choice]:
@@ -116,45 +99,45 @@ def _choices(job: Job, brief: Brief, reference: Moment) -> list[Choice]:
         lasting=True,
     )
     if failed := [format_time(at.time_s) for at, choice in zip(job.day, found) if choice is None]:
-        job.warn(f"These working points do not converge, and are not used: {some_of(failed)}.")
+        text = tr("These working points do not converge, and are not used: {times}.")
+        job.warn(text.format(times=some_of(failed)))
     choices = [choice for choice in found if choice is not None]
     if not any(len(choice[-1]) == brief.counts[-1] for choice in choices):
         choices += at_reference()
     return choices
 
 
-def _tally(choices: list[Choice], index: int) -> _Tally:
-    counted = Counter(site for choice in choices for site in choice[index].tolist()).most_common()
-    return _Tally(*np.array(counted, dtype=np.intp).reshape(-1, 2).T)
-
-
 def _consolidated(
-    tally: _Tally, count: int, sites: IndexArray, distances_m: FloatArray, merge_distance_m: float
-) -> tuple[IndexArray, IndexArray]:
-    rows = np.searchsorted(sites, tally.sites)
-    among = distances_m[np.ix_(rows, rows)]
-    chosen, gathered = consolidate(among, tally.repetitions, count, merge_distance_m)
-    return tally.sites[chosen], gathered
+    graph: csr_array, tallies: list[Tally], brief: Brief, merge_distance_m: float
+) -> list[Tally]:
+    """For each count: its loggers, and the repetitions that each gathers."""
+    sites = np.unique(np.concatenate([tally.sites for tally in tallies]))
+    distances, layouts = distances_between(graph, sites, within_m=2 * merge_distance_m), []
+    for tally, count in zip(tallies, brief.counts):
+        rows = np.searchsorted(sites, tally.sites)
+        among = distances[np.ix_(rows, rows)]
+        chosen, gathered = consolidate(among, tally.repetitions, count, merge_distance_m)
+        layouts.append(Tally(tally.sites[chosen], gathered))
+    return layouts
 
 
-def _repetition_map(job: Job, tally: _Tally) -> MapView:
-    return job.node_map("repetitions", "Repetitions", tally.sites, tally.repetitions, kind="size")
+def _never_falling(
+    job: Job, indicator: Indicator, chosen: list[Tally], tallies: list[Tally]
+) -> list[Tally]:
+    """The paper chooses each count afresh. One that sees less than the last gives way to the last
+    and one more: the best of the sites that the working points chose for this count.
+    """
 
+    def scores(*loggers: IndexArray) -> list[float]:
+        found = indicator.scores(np.concatenate([job.setup.pinned, *loggers]))
+        return [found[key] for key in _NEVER_FALLING]
 
-def _group_map(job: Job, reference: Moment, count: int, names: list[str] | None) -> MapView:
-    shares = reference.memberships(count)
-    grouped = shares.any(axis=1)
-    nodes, shares = reference.demand_nodes[grouped], shares[grouped]
-    names = names or [str(number + 1) for number in range(shares.shape[1])]
-    labels = np.array(names, dtype=object)[shares.argmax(axis=1)] if len(nodes) else []
-    strength = job.by_node(nodes, shares.max(axis=1, initial=0).round(3))
-    return job.node_map(
-        "demand_group", "Demand group", nodes, labels, kind="categories", strength=strength
-    )
-
-
-def _logger_table(layout: Layout) -> Table:
-    ranked = enumerate(zip(layout.nodes, layout.repetitions), start=1)
-    rows = [[rank, node, repetitions] for rank, (node, repetitions) in ranked]
-    columns = [Column("Rank"), Column("Junction"), Column("Repetitions")]
-    return Table("loggers", "Loggers", columns, rows)
+    kept = chosen[:1]
+    for layout, tally in zip(chosen[1:], tallies[1:]):
+        last = kept[-1]
+        if np.less(scores(layout.sites), scores(last.sites)).any():
+            free = np.flatnonzero(~np.isin(tally.sites, last.sites)).tolist()
+            best = max(free, key=lambda row: scores(last.sites, tally.sites[[row]]))
+            layout = Tally(*(np.append(old, new[best]) for old, new in zip(last, tally)))
+        kept.append(layout)
+    return kept

@@ -2,11 +2,28 @@
 
 from __future__ import annotations
 
+from collections import Counter
+from collections.abc import Iterable
+from typing import NamedTuple
+
 import numpy as np
 
 from ...support.arrays import FloatArray, IndexArray
 
 _SAME_PLACE_M = 1e-3
+
+
+class Tally(NamedTuple):
+    """Sites, and how often the working points chose each."""
+
+    sites: IndexArray
+    repetitions: IndexArray
+
+    @classmethod
+    def of(cls, choices: Iterable[IndexArray]) -> Tally:
+        """The most repeated first."""
+        counted = Counter(site for choice in choices for site in choice.tolist()).most_common()
+        return cls(*np.array(counted, dtype=np.intp).reshape(-1, 2).T)
 
 
 def site_weights(distances_m: FloatArray, repetitions: IndexArray) -> FloatArray:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....contract.errors import SolveError
+from ....contract.language import tr
 from ...hydraulics.point import WorkingPoint
 from ...hydraulics.sensitivity import Linearisation
 from ...jobs.job import Job
@@ -69,7 +70,7 @@ def choose_through_day(job: Job, brief: Brief, runner: Runner) -> list[Choice | 
     """A choice per working point, or None where it does not solve."""
     solved = job.simulator.solved_day(runner)
     tasks = [(job.network, point, brief) for point in solved.values()]
-    choices = list(runner.map(_choose, tasks, "Placing loggers through the day"))
+    choices = list(runner.map(_choose, tasks, tr("Placing loggers through the day")))
     stands_for = np.cumsum([each.time_s in solved for each in job.day]) - 1
     return [choices[index] for index in stands_for]
 
