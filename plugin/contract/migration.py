@@ -11,13 +11,17 @@ _DEFAULTS: dict[str, Any] = {
     "logger_noise": 0.02,
     "elevation_error": 0.0,
     "demand_error": 0.1,
+    "leak_min": 2.0,
+    "leak_max": 6.0,
     "demand_scatter": 0.1,
     "demand_drift": 0.3,
     "meter_noise": 0.0306,
     "trial_hours": 48,
     "trial_step": 5,
 }
-_PRESETS: dict[str, dict[str, Any]] = {}
+_PRESETS: dict[str, dict[str, Any]] = {
+    "leak-monitoring": {"delta_d": 2.0, "logger_accuracy": 0.05, "site_thresholds": True}
+}
 
 
 def with_corrected_defaults(study: Mapping[str, Any]) -> dict[str, Any]:

@@ -11,6 +11,8 @@ from .declare import Kind, setting
 LEAK_METHODS = ("coverage", "mean", "locate")
 _FOR_LEAKS = {"method": LEAK_METHODS}
 _SCORING: dict[str, Any] = {"commands": ("place", "score", "pack"), "when": _FOR_LEAKS}
+_IN_THE_FIELD: dict[str, Any] = {**_SCORING, "when": {**_FOR_LEAKS, "errors": ("field",)}}
+_ON_PAPER: dict[str, Any] = {**_SCORING, "when": {**_FOR_LEAKS, "errors": ("paper",)}}
 _SPREADING: dict[str, Any] = {"commands": ("place", "pack"), "when": _FOR_LEAKS}
 _PLACING: dict[str, Any] = {"commands": ("place",), "when": _FOR_LEAKS}
 
@@ -30,8 +32,8 @@ class LeakSettings:
         [],
         Kind.TIMES,
         "Times to watch",
-        "A leak counts if it shows at any of these times, such as 3:00,8:30. "
-        "To locate it, all these readings are used. Default: the reference time.",
+        "The times of day whose readings are used, such as 3:00,8:30. Default: the reference "
+        "time if one is given, else the two quietest hours (the peak, with the papers' errors).",
         **_SCORING,
     )
     night: bool = setting(
@@ -39,14 +41,33 @@ class LeakSettings:
         Kind.FLAG,
         "Watch in the night hours",
         "Unless times are given, watch in the two hours of the model's day with the least demand.",
-        **_SCORING,
+        **_ON_PAPER,
+    )
+    watch_against: str = setting(
+        "history",
+        Kind.CHOICE,
+        "Readings are compared with",
+        "history: the logger's own last four weeks at the same hours, which finds new leaks. "
+        "model: the model's pressures, which also finds old leaks, but only large ones.",
+        choices=("history", "model"),
+        advanced=False,
+        **_IN_THE_FIELD,
+    )
+    false_alarm_days: int = setting(
+        1000,
+        Kind.INTEGER,
+        "Days between false alarms",
+        "With no leak, each logger raises an alarm once in so many days at most.",
+        minimum=10,
+        maximum=100_000,
+        **_IN_THE_FIELD,
     )
     site_thresholds: bool = setting(
         False,
         Kind.FLAG,
         "Allow for wandering pressure",
         "A leak must also stand out from what the error in demands does to each site's pressure.",
-        **_SCORING,
+        **_ON_PAPER,
     )
     weigh_by: str = setting(
         "equal",
@@ -78,21 +99,21 @@ class LeakSettings:
         "The column that holds the weights in a file of junctions or pipes.",
         **_SCORING,
     )
-    leak_min: float = setting(
-        2.0,
+    leak_min: float | None = setting(
+        None,
         Kind.NUMBER,
-        "Smallest leak to locate",
-        "The search distance is for leaks between this flow and the largest.",
+        "Leaks from",
+        "The smallest leak that a layout is judged on. Default: 0.5 L/s to notice, 2 to locate.",
         quantity="flow",
         above=0,
         maximum=10_000,
         **_SCORING,
     )
-    leak_max: float = setting(
-        6.0,
+    leak_max: float | None = setting(
+        None,
         Kind.NUMBER,
-        "Largest leak to locate",
-        "The search distance is for leaks between the smallest flow and this one.",
+        "Leaks up to",
+        "The largest leak that a layout is judged on. Default: 8 L/s to notice, 6 to locate.",
         quantity="flow",
         above=0,
         maximum=10_000,
@@ -169,13 +190,10 @@ class LeakSettings:
     )
 
 
-LEAK_MONITORING_PRESET: dict[str, Any] = {
-    "method": "coverage",
-    "night": True,
-    "delta_d": 2.0,
-    "logger_accuracy": 0.05,
-    "site_thresholds": True,
-    "weigh_by": "length",
+LEAK_MONITORING_PRESET: dict[str, Any] = {"method": "coverage", "night": True, "weigh_by": "length"}
+# What a preset adds with the papers' errors, which say nothing of leaks' sizes or thresholds.
+PAPER_PRESETS: dict[str, dict[str, Any]] = {
+    "leak-monitoring": {"delta_d": 2.0, "logger_accuracy": 0.05, "site_thresholds": True}
 }
 
 

@@ -23,8 +23,8 @@ class PlacementSettings:
         None,
         Kind.NUMBER,
         "Smallest flow to notice (Δd)",
-        "The extra flow tried at each junction. Default: the smallest that loggers everywhere "
-        "would notice at most junctions.",
+        "The extra flow tried at each junction; for leaks, one size in place of a range. Default: "
+        "the smallest that loggers everywhere would see at most junctions.",
         commands=("place", "score", "pack"),
         quantity="flow",
         above=0,

@@ -10,6 +10,7 @@ import numpy as np
 
 from ...contract.display import Column, Table
 from ...contract.errors import InputError
+from ...contract.language import tr, translatable
 from ...contract.result import Result
 from ..indicator.requests import UNCONSTRAINED
 from ..jobs.job import Job
@@ -21,18 +22,17 @@ from ..support.arrays import IndexArray
 from .judge import Judge
 
 _COLUMNS = {
-    "weighted_detectable_share": Column("Leaks noticed", "share"),
-    "search_distance_m": Column("Search distance", "length"),
-    "mean_dp_m": Column("Mean Δp", "pressure"),
-    "accuracy": Column("Calibration accuracy", "share"),
-    "uncertainty_m": Column("Uncertainty left", "pressure"),
+    "weighted_detectable_share": (translatable("Leaks noticed"), "share"),
+    "search_distance_m": (translatable("Search distance"), "length"),
+    "mean_dp_m": (translatable("Mean Δp"), "pressure"),
+    "accuracy": (translatable("Calibration accuracy"), "share"),
+    "uncertainty_m": (translatable("Uncertainty left"), "pressure"),
 }
-_THIS = Column("This layout")
 _RIVALS = {
-    "coverage": Column("Noticing leaks"),
-    "locate": Column("Locating leaks"),
-    "svd": Column("Demands"),
-    "design": Column("Roughness"),
+    "coverage": translatable("Noticing leaks"),
+    "locate": translatable("Locating leaks"),
+    "svd": translatable("Demands"),
+    "design": translatable("Roughness"),
 }
 _PROOF_SECONDS = 1.0  # a rival is for comparison, so nearly the best will do
 _PLAIN_DESIGN = {
@@ -44,7 +44,7 @@ _PLAIN_DESIGN = {
 def add_purpose_scores(job: Job, result: Result) -> None:
     """Gives each layout the key `purposes`, and sets the chosen one beside the purposes' own."""
     network, count = job.network, len(result.layouts)
-    layouts = [network.junctions_named(layout.nodes, "Layout") for layout in result.layouts]
+    layouts = [network.junctions_named(layout.nodes, tr("Layout")) for layout in result.layouts]
     runner = job.runner.stretch(0.95, 1.0)
     sites = np.concatenate([job.candidates, job.setup.pinned, *layouts])
     judge = Judge(job, sites, max(map(len, layouts)), runner)
@@ -60,31 +60,37 @@ def add_purpose_scores(job: Job, result: Result) -> None:
     }
     if count > 1:
         counts = [layout.count for layout in result.layouts]
-        marked = counts.index(result.recommended) if result.recommended in counts else None
-        cells = [Column("Loggers"), *_COLUMNS.values()], _rows(counts, scores)
-        result.tables.append(Table("purposes", "Each count for every purpose", *cells, marked))
+        marked = counts.index(result.advised) if result.advised in counts else None
+        cells = _cells(job, tr("Loggers"), counts, scores)
+        result.tables.append(Table("purposes", tr("Each count for every purpose"), *cells, marked))
     if result.study.command == "score":
         result.figures["purposes"] = chosen.purposes
-    names = [each.label for each in (_THIS, *map(_RIVALS.__getitem__, rivals))]
-    cells = (
-        [Column("Placed for"), *_COLUMNS.values()],
-        _rows(names, [chosen.purposes, *scores[count:]]),
-    )
-    result.tables.append(Table("placed_for", "As many loggers, placed for each purpose", *cells))
+    names = [tr("This layout"), *(tr(_RIVALS[purpose]) for purpose in rivals)]
+    cells = _cells(job, tr("Placed for"), names, [chosen.purposes, *scores[count:]])
+    title = tr("As many loggers, placed for each purpose")
+    result.tables.append(Table("placed_for", title, *cells))
     notes = [*result.notes, scorer.assumptions(), scorer.locator.assumptions()]
     result.notes = list(dict.fromkeys(notes))
     result.warnings = list(dict.fromkeys([*result.warnings, *job.result().warnings]))
 
 
-def _rows(names: Sequence[Any], scores: Sequence[dict[str, Any]]) -> list[list[Any]]:
-    return [[name, *map(own.get, _COLUMNS)] for name, own in zip(names, scores)]
+def _cells(
+    job: Job, heading: str, names: Sequence[Any], scores: Sequence[dict[str, Any]]
+) -> tuple[list[Column], list[list[Any]]]:
+    """The papers' ratio of accuracy is shown only with the papers' errors."""
+    keys = [key for key in _COLUMNS if key != "accuracy" or job.study.accuracy.errors == "paper"]
+    columns = [Column(tr(label), quantity) for label, quantity in map(_COLUMNS.__getitem__, keys)]
+    rows = [[name, *map(own.get, keys)] for name, own in zip(names, scores)]
+    return [Column(heading), *columns], rows
 
 
 def _rivals(scorer: Scorer, count: int) -> dict[str, IndexArray]:
     """On the same sites, without the constraints. A purpose that needs more loggers has none."""
     job, rivals = scorer.job, {}
     plain = UNCONSTRAINED | dict.fromkeys(("preset", "cost", "weight", "pick"))
-    plain |= {"command": "place", "delta_d": scorer.delta_d_lps, "proof_seconds": _PROOF_SECONDS}
+    plain |= {"command": "place", "proof_seconds": _PROOF_SECONDS}
+    if len(scorer.sizes_lps) == 1:
+        plain["delta_d"] = scorer.delta_d_lps
     for purpose in _RIVALS if count else ():
         if job.monitor.stopping:
             break
@@ -98,7 +104,7 @@ def _rivals(scorer: Scorer, count: int) -> dict[str, IndexArray]:
 def _placed(job: Job, purpose: str, count: int) -> IndexArray:
     if purpose in ("svd", "design"):
         result = (svd if purpose == "svd" else calibration).run(job)
-        return job.network.junctions_named(result.layout(count).nodes, "Layout")
+        return job.network.junctions_named(result.layout(count).nodes, tr("Layout"))
     job.counts()  # refuses more loggers than there are candidates
     return best_layouts(Scorer(job), [count])[count]
 
@@ -113,5 +119,5 @@ def _scores(judge: Judge, layouts: list[IndexArray]) -> list[dict[str, Any]]:
     try:
         found = [own | judge.roughness(each) for own, each in zip(found, layouts)]
     except InputError as error:
-        judge.job.warn(f"There is no score for calibration. {error}")
+        judge.job.warn(tr("There is no score for calibration. {reason}").format(reason=error))
     return [{key: own.get(key) for key in ("detectable_share", *_COLUMNS)} for own in found]

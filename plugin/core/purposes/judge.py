@@ -6,6 +6,7 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
+from ..indicator.indicator import Indicator
 from ..jobs.job import Job
 from ..methods.leaks.scores import Scorer
 from ..support.arrays import IndexArray
@@ -21,6 +22,10 @@ class Judge:
     @cached_property
     def leaks(self) -> Scorer:
         return Scorer(self.job, self._sites, self._runner)
+
+    @cached_property
+    def demands(self) -> Indicator:
+        return Indicator(self.job, self._sites, self._runner)
 
     @cached_property
     def roughness(self) -> Callable[[IndexArray], dict[str, Any]]:

@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import reduce
 
 import numpy as np
 
 from ....contract.errors import SolveError
+from ....contract.language import tr
 from ...indicator.indicator import RESPONSE_CAP_M
 from ...indicator.sample import SAMPLE_ABOVE, SAMPLE_SIZE, Sample, stratified_sample
 from ...jobs.job import Job
 from ...network.graph import depth_first
 from ...support.arrays import BoolArray, FloatArray, IndexArray
 from ...support.parallel import Runner
-from .watch import Watch
+from .alarms.alarm import Alarm
+from .search.objectives import Values
 
-_SITES_AT_ONCE = 1_000
+SITES_AT_ONCE = 250
 
 
 @dataclass(frozen=True)
@@ -50,50 +53,86 @@ def draw(job: Job, weights: FloatArray, seed: int) -> Tried:
 
 
 class Leaks:
-    """A leak of one size at each tried junction. Rows are `sources`: those that solve."""
+    """Leaks of some equally likely sizes at each tried junction. Rows are `sources`: those that
+    solve. The middle size is Δd. Every other size is solved, and those between are interpolated.
+    """
 
     def __init__(
-        self, watch: Watch, tried: Tried, flow_lps: float, sites: IndexArray, runner: Runner
+        self, alarm: Alarm, tried: Tried, sizes_lps: list[float], sites: IndexArray, runner: Runner
     ) -> None:
-        self.watch, self.tried, self.flow_lps = watch, tried, flow_lps
-        self.sweep = watch.sweep(flow_lps, tried.junctions, sites, runner)
-        self.kept: BoolArray = self.sweep.valid.max(axis=0) > 0
+        self.alarm, self.tried, self.sizes_lps = alarm, tried, sizes_lps
+        self._solved, count = sizes_lps[::2], len(sizes_lps[::2])
+        self.sweeps = {
+            size: alarm.watch.sweep(
+                size, tried.junctions, sites, runner.stretch(n / count, (n + 1) / count)
+            )
+            for n, size in enumerate(self._solved)
+        }
+        self._sweep = self.sweeps[sizes_lps[len(sizes_lps) // 2]]
+        self.kept: BoolArray = self._sweep.solved.any(axis=0)
         self.sources = tried.junctions[self.kept]
         weights = tried.weights[self.kept]
         if not weights.any():
             raise SolveError(
-                "The model does not solve with this leak at any junction that counts. "
-                "Choose a smaller flow (Δd), or another time."
+                tr(
+                    "The model does not solve with this leak at any junction that counts. "
+                    "Choose a smaller flow (Δd), or another time."
+                )
             )
         self.weights: FloatArray = weights / weights.sum()
 
     def change_m(self, sites: IndexArray) -> FloatArray:
-        """[source, site] the largest absolute change at any watched time."""
-        return reduce(np.maximum, (self._change(sites, time) for time in self._times))
+        """[source, site] the largest absolute change that Δd causes in any channel."""
+        return reduce(np.maximum, map(np.abs, self._sweep.by_channel(sites)))[self.kept]
 
     def capped_m(self, sites: IndexArray) -> FloatArray:
         return np.minimum(self.change_m(sites), RESPONSE_CAP_M)
 
+    def signals(self, sites: IndexArray) -> Iterator[FloatArray]:
+        """By size, [source, site] the change as a multiple of the threshold, where clearest."""
+        last = None
+        for size in self._solved:
+            by_channel = self.alarm.signals(self.sweeps[size].by_channel(sites), sites)
+            signal = reduce(np.maximum, by_channel)[self.kept]
+            if last is not None:
+                # A leak that grows until it switches a pump has been seen by then.
+                signal = np.maximum(signal, last)
+                yield np.sqrt(last * signal)
+            yield (last := signal)
+
+    def chances(self, sites: IndexArray) -> Iterator[Values]:
+        """By size, [source, site] the chance of an alarm. It is true or false if nothing errs."""
+        return (self.alarm.chance(signal, sites) for signal in self.signals(sites))
+
+    def chance(self, sites: IndexArray) -> Values:
+        """[source, site] over all sizes."""
+        return self._over_sizes(self.chances(sites))
+
     def noticed(self, sites: IndexArray) -> BoolArray:
-        """[source, site] whether the change passes the site's threshold at any watched time."""
-        limits = self.watch.thresholds_m[:, sites]
-        passed = (self._change(sites, time) > limits[time] for time in self._times)
-        return reduce(np.logical_or, passed)
+        """[source, site] whether an alarm is likelier than not."""
+        return self.chance(sites) >= 0.5
 
-    def noticed_anywhere(self, sites: IndexArray) -> BoolArray:
-        """[source], however many sites there are."""
-        batches = np.array_split(sites, len(sites) // _SITES_AT_ONCE + 1)
-        return np.any([self.noticed(some).any(axis=1) for some in batches], axis=0)
+    def clearness_m(self, sites: IndexArray) -> FloatArray:
+        """[source, site] what `mean` seeks: Δp, but in the field its part past the threshold."""
+        if not self.alarm.errors.field:
+            return self.capped_m(sites)
+        limits = self.alarm.thresholds_m[0, sites].astype(np.float32)
+        past = ((signal.astype(np.float32) - 1) * limits for signal in self.signals(sites))
+        return self._over_sizes(each.clip(0, RESPONSE_CAP_M) for each in past)
 
-    def signal(self, sites: IndexArray) -> FloatArray:
-        """[source, site] the change as a multiple of the threshold, at its clearest time."""
-        limits = self.watch.thresholds_m[:, sites]
-        return reduce(np.maximum, (self._change(sites, t) / limits[t] for t in self._times))
+    def values(self, method: str, sites: IndexArray) -> Values:
+        """[source, site] what a logger is worth to `coverage` or to `mean`."""
+        return self.chance(sites) if method == "coverage" else self.clearness_m(sites)
+
+    def best(self, method: str, sites: IndexArray) -> FloatArray:
+        """[source] the value of its best site, however many there are."""
+        batches = np.array_split(sites, len(sites) // SITES_AT_ONCE + 1)
+        found = [self.values(method, some).max(axis=1, initial=0) for some in batches]
+        return np.max(found, axis=0).astype(float)
 
     def largest_m(self) -> FloatArray:
         """[source] Δp_meas*: the largest change at any junction."""
-        largest = np.array([each.largest_m for each in self.sweep.responses])
-        return (largest * self.sweep.valid).max(axis=0)[self.kept]
+        return self._sweep.largest_m[self.kept]
 
     def margin(self, values: FloatArray | BoolArray) -> float | None:
         """Half the 95% interval of the weighted mean of [source] values, if they are a sample."""
@@ -103,9 +142,6 @@ class Leaks:
         spread[self.kept] = values
         return self.tried.sample.margin(spread)
 
-    @property
-    def _times(self) -> range:
-        return range(len(self.watch.points))
-
-    def _change(self, sites: IndexArray, time: int) -> FloatArray:
-        return np.abs(self.sweep.at(sites, time)[self.kept])
+    def _over_sizes(self, by_size: Iterator[Values]) -> Values:
+        count = len(self.sizes_lps)
+        return next(by_size) if count == 1 else reduce(np.add, by_size) / count

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from ....contract.errors import InputError
+from ....contract.language import tr
 from ....contract.result import Result
 from ...jobs.job import Job
-from ...layouts.count import check_cost_rule
+from ...layouts.count import LOOK_AHEAD, check_cost_rule
 from ...support.arrays import IndexArray
 from ...support.limits import MAX_LOGGERS
 from .planning import Planner, phase_ends
-from .recommend import reaches_target
+from .recommend import curve_of, reaches_target
 from .report import place_result
 from .scores import Scorer
 
@@ -27,6 +28,10 @@ def run(job: Job) -> Result:
     open_ended = not (ends or study.how_many.loggers)
     if open_ended and planner.fewest > most:
         most = planner.most = planner.fewest + len(study.counts) - 1
+    if planner.fewest > most:
+        raise InputError(planner.why_not(most))
+    if not (ends or study.leaks.target_share or study.how_many.budget):
+        planner.most += LOOK_AHEAD
     exactly = bool(ends) or len(study.counts) == 1
 
     def enough(loggers: IndexArray) -> bool:
@@ -39,23 +44,34 @@ def run(job: Job) -> Result:
     finished = planner.explore(enough)
     reached = planner.count(planner.founds[-1]) if planner.founds else 0
     least = most if exactly else study.counts[0] if study.how_many.loggers else 1
-    if not finished:
+    if not finished and reached < most:
         if reached < least:
-            raise InputError(planner.why_not(max(least, min(planner.fewest, most))))
+            raise InputError(planner.why_not(max(least, planner.fewest)))
         money_spent = open_ended and study.how_many.budget and not study.leaks.target_share
         if not money_spent and reached < len(job.candidates) + len(job.setup.pinned):
-            job.warn(f"The counts stop at {reached}. {planner.why_not(reached + 1)}")
+            text = tr("The counts stop at {count}. {reason}")
+            job.warn(text.format(count=reached, reason=planner.why_not(reached + 1)))
     if not ends:
-        job.monitor.partial(lambda: place_result(scorer, planner.choices(), planner.fewest))
-    planner.finish(ends)
+        job.monitor.partial(lambda: place_result(scorer, planner.choices(), most))
+    planner.finish(ends, _most_wanted(scorer, planner, most))
     choices = planner.choices()
     # The proof may have found that fewer loggers are enough.
     last = next((n for n, choice in enumerate(choices) if enough(choice.loggers)), len(choices))
-    job.monitor.progress(0.95, "Scoring the layouts")
-    result = place_result(scorer, choices[: last + 1], planner.fewest, ends)
+    job.monitor.progress(0.95, tr("Scoring the layouts"))
+    result = place_result(scorer, choices[: last + 1], most, ends)
     if planner.order:
         result.figures["phases_proven"] = planner.order.proven and not scorer.searched.tried.sample
     return result
+
+
+def _most_wanted(scorer: Scorer, planner: Planner, most: int) -> list[int]:
+    """The counts in the order of their proofs: those that decide the count, then downwards."""
+    study, counts = scorer.job.study, [planner.count(found) for found in planner.founds]
+    wanted = [count for count in counts[::-1] if count <= most]
+    if len(study.counts) > 1 and planner.most > most and scorer.method != "locate":
+        enough = curve_of(scorer, planner.choices()).enough(study.how_many.least_gain)
+        wanted = [*range(min(enough, most), enough + LOOK_AHEAD + 1), *wanted]
+    return wanted
 
 
 def _most(job: Job) -> int:
@@ -70,8 +86,13 @@ def _check_target(scorer: Scorer) -> None:
     target, show = scorer.job.study.leaks.target_share, scorer.job.units.show
     if target and target > scorer.reachable_share + 1e-9:
         raise InputError(
-            f"No layout notices {show(target, 'share')} of leaks (--target-share): a logger at "
-            f"every candidate notices {show(scorer.reachable_share, 'share')} of leaks of "
-            f"{show(scorer.delta_d_lps, 'flow')}. Ask for less, for a larger leak (--delta-d), "
-            "or add candidates."
+            tr(
+                "No layout notices {target} of leaks (--target-share): a logger at every "
+                "candidate notices {share}. {leaks} Ask for less, for larger leaks (--leak-min, "
+                "--delta-d), or add candidates."
+            ).format(
+                target=show(target, "share"),
+                share=show(scorer.reachable_share, "share"),
+                leaks=scorer.leaks_said(),
+            )
         )

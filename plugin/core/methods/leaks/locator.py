@@ -8,15 +8,18 @@ from math import ceil
 
 import numpy as np
 
-from ....contract.errors import InputError
+from ....contract.language import tr
 from ...jobs.job import Job
 from ...network.graph import distances_from, pipe_graph
 from ...support.arrays import FloatArray, IndexArray
 from ...support.parallel import Runner
+from .alarms.alarm import ALARM_DEVIATIONS, Alarm
+from .alarms.field import FieldAlarm
+from .alarms.history import HistoryAlarm
 from .case import Tried
 from .matching import best_match, fits, safest_start, whitened
+from .sizes import sizes_to_locate
 from .trials import TrialPlan, run_trials
-from .watch import ALARM_DEVIATIONS, Watch
 
 _NOISE_DRAWS = 4
 _MOST_STARTS = 150
@@ -44,58 +47,62 @@ class Locator:
 
     def __init__(
         self,
-        job: Job,
-        watch: Watch,
+        alarm: Alarm,
         tried: Tried,
         suspects: IndexArray,
         weights: FloatArray,
         sites: IndexArray,
         runner: Runner,
     ) -> None:
-        self._job, self._watch, self._tried, study = job, watch, tried, job.study
-        self._weights = weights
-        if study.leaks.leak_min > study.leaks.leak_max:
-            raise InputError(
-                "The smallest leak to locate (--leak-min) is larger than the largest (--leak-max)."
-            )
+        job, watch = alarm.job, alarm.watch
+        self._job, self._alarm, self._tried, self._weights = job, alarm, tried, weights
+        self.sizes_lps = least, most = sizes_to_locate(job.study)
         self._ends = (
-            watch.sweep(study.leaks.leak_min, suspects, sites, runner.stretch(0.0, 0.3)),
-            watch.sweep(study.leaks.leak_max, suspects, sites, runner.stretch(0.3, 0.6)),
+            watch.sweep(least, suspects, sites, runner.stretch(0.0, 0.3)),
+            watch.sweep(most, suspects, sites, runner.stretch(0.3, 0.6)),
         )
-        self._solved = (self._ends[0].valid * self._ends[1].valid).any(axis=0)
+        # The real pipes make a leak look smaller or larger than the model's do.
+        self.gains = alarm.gain.at(np.array([-1.0, 1.0]))
+        self._solved = (self._ends[0].solved & self._ends[1].solved).any(axis=0)
         self.suspects = suspects[self._solved]
-        self._sites = self._ends[0].responses[0].sites
+        self._sites = self._ends[0].sites
         scale = watch.emitter_per_lps or 1.0
-        sizes, emitter = (
-            (study.leaks.leak_min * scale, study.leaks.leak_max * scale),
-            bool(watch.emitter_per_lps),
-        )
+        field = alarm if isinstance(alarm, FieldAlarm) else None
         plan = TrialPlan(
             tried.junctions,
             self._sites,
-            sizes,
-            emitter,
-            study.accuracy.demand_error,
-            study.general.seed,
+            (least * scale, most * scale),
+            bool(watch.emitter_per_lps),
+            alarm.errors.passing_junction_demand,
+            job.study.general.seed,
+            isinstance(alarm, HistoryAlarm),
         )
+        unknowns, trying = field.unknowns if field else None, runner.stretch(0.6, 1.0)
         self._trials = job.remember(
-            ("leak trials", [point.conditions for point in watch.points], plan),
-            lambda: run_trials(job.network, watch.points, plan, runner.stretch(0.6, 1.0)),
+            ("leak trials", field.key if field else [at.conditions for at in watch.points], plan),
+            lambda: run_trials(job.network, watch.points, plan, trying, unknowns),
         )
         self._distance_m = pipe_distances(job, tried.junctions, self.suspects)
         if failed := self._trials.failed:
             job.warn(
-                f"{failed:,} of {failed + len(self._trials.rows):,} trial leaks do not solve, or "
-                "switch a pump or valve for good. They are left out of the search distance."
+                tr(
+                    "{failed:,} of {tried:,} trial leaks do not solve, or switch a pump or valve "
+                    "for good. They are left out of the search distance."
+                ).format(failed=failed, tried=failed + len(self._trials.rows))
             )
 
     def signatures(self, sites: IndexArray, rows: IndexArray | slice = slice(None)) -> FloatArray:
-        """[smallest or largest leak, time, suspect, site] the changes that the model expects."""
-        kept, times = np.flatnonzero(self._solved)[rows], range(len(self._watch.points))
-        return np.array([[end.at(sites, time)[kept] for time in times] for end in self._ends])
+        """[smallest or largest leak, channel, suspect, site] the changes that the model expects."""
+        kept = np.flatnonzero(self._solved)[rows]
+        return np.array(
+            [
+                [gain * each[kept] for each in end.by_channel(sites)]
+                for gain, end in zip(self.gains.tolist(), self._ends)
+            ]
+        )
 
     def suspected(self, sites: IndexArray, readings: FloatArray) -> IndexArray:
-        """[leak] the junction that best explains [time, leak, site] changes of pressure."""
+        """[leak] the junction that best explains [channel, leak, site] changes of pressure."""
         return self.suspects[best_match(*self._whitened(sites, readings))]
 
     def misses(self, sites: IndexArray, zones: IndexArray | None = None) -> Misses:
@@ -121,13 +128,23 @@ class Locator:
         )
 
     def assumptions(self) -> str:
-        show, study = self._job.units.show, self._job.study
-        return (
-            "The search distance is along the pipes, from a leak to the junction that matches "
-            f"the readings best. It is for leaks of {show(study.leaks.leak_min, 'flow')} to "
-            f"{show(study.leaks.leak_max, 'flow')} that no search has seen, with logger noise of "
-            f"{show(study.accuracy.logger_noise, 'pressure')} and an error of "
-            f"{show(study.accuracy.demand_error, 'share')} in each demand."
+        show, errors = self._job.units.show, self._alarm.errors
+        text = tr(
+            "The search distance is along the pipes, from a leak to the junction that matches the "
+            "readings best. It is for leaks of {least} to {most} that no search has seen, with "
+            "logger noise of {noise} and an error of {error} in each demand."
+        )
+        if errors.field:
+            text = tr(
+                "The search distance is along the pipes, from a leak to the junction that matches "
+                "the readings best. It is for one day's readings of leaks of {least} to {most}, "
+                "with logger noise of {noise}, in networks whose pipes and demands are off."
+            )
+        return text.format(
+            least=show(self.sizes_lps[0], "flow"),
+            most=show(self.sizes_lps[1], "flow"),
+            noise=show(errors.noise_m, "pressure"),
+            error=show(errors.passing_junction_demand, "share"),
         )
 
     def _sent(self, batches: Iterable[FloatArray], among: IndexArray) -> IndexArray:
@@ -146,22 +163,22 @@ class Locator:
         return among[np.concatenate(sent)]
 
     def _readings(self, sites: IndexArray) -> FloatArray:
-        """[time, trial, site] what the loggers read of the trial leaks."""
+        """[channel, trial, site] what the loggers read of the trial leaks."""
         study = self._job.study
         clean = self._trials.change_m[:, :, np.searchsorted(self._sites, sites)]
-        readings = np.tile(clean, (1, _NOISE_DRAWS, 1))
+        readings = np.tile(list(self._alarm.watch.channels(clean)), (1, _NOISE_DRAWS, 1))
         for column, site in enumerate(sites.tolist()):
             # A site keeps its noise from one layout to the next, so that layouts compare fairly.
             rng = np.random.default_rng([study.general.seed, 3, site])
-            readings[:, :, column] += rng.normal(0, study.accuracy.logger_noise, readings.shape[:2])
+            readings[:, :, column] += rng.normal(0, self._alarm.noise_m[site], readings.shape[:2])
         return readings
 
     def _whitened(
         self, sites: IndexArray, readings: FloatArray
     ) -> tuple[FloatArray, FloatArray, FloatArray]:
         """The readings, and the signatures of the smallest and the largest leak."""
-        noise = self._job.study.accuracy.logger_noise**2 * np.eye(len(sites))
-        wander = [each[sites].astype(float) for each in self._watch.wander_m]
+        noise = np.diag(self._alarm.noise_m[sites] ** 2)
+        wander = [each[sites].astype(float) for each in self._alarm.wander_m]
         covariances = [noise + each @ each.T for each in wander]
         smallest, largest = (whitened(end, covariances) for end in self.signatures(sites))
         return whitened(readings, covariances), smallest, largest

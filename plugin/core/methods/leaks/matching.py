@@ -14,7 +14,7 @@ _NEGLIGIBLE = 30.0
 
 
 def whitened(changes: FloatArray, covariances: list[FloatArray]) -> FloatArray:
-    """[row, channel] of unit, independent noise, from [time, row, logger] changes."""
+    """[row, reading] of unit, independent noise, from [channel, row, logger] changes."""
     channels = [
         solve_triangular(np.linalg.cholesky(covariance), change.T.astype(float), lower=True).T
         for change, covariance in zip(changes, covariances)

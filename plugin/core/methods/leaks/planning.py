@@ -4,20 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import accumulate
 
 import numpy as np
 
 from ....contract.errors import InputError
+from ....contract.language import tr
 from ...jobs.job import Job
-from ...layouts.knee import knee
 from ...support.arrays import IndexArray
 from ...support.limits import MAX_LOGGERS
 from ...support.monitor import Monitor
 from .constraints import why_not
 from .problem import search_problem
 from .scores import Scorer
-from .search.layouts import QUICK, Effort, ascend, phased, polish, prove, share_gains
+from .search.layouts import QUICK, Effort, ascend, pass_gains_up, phased, polish, prove
 from .search.objectives import WorstFailure
 from .search.proof import Found
 
@@ -36,21 +37,25 @@ def phase_ends(job: Job) -> list[int]:
     """The count of new loggers after each phase. Pinned loggers are in the first."""
     study = job.study
     if any(size != int(size) for size in study.leaks.phases):
-        raise InputError("Loggers bought in each phase (--phases) must be whole numbers.")
+        raise InputError(tr("Loggers bought in each phase (--phases) must be whole numbers."))
     ends = list(accumulate(int(size) for size in study.leaks.phases))
     if ends and study.how_many.loggers and ends[-1] != study.counts[-1]:
         raise InputError(
-            f"The phases buy {ends[-1]} loggers, but {study.how_many.loggers} are asked for. "
-            "Make them agree, or leave the count out."
+            tr(
+                "The phases buy {bought} loggers, but {asked} are asked for. "
+                "Make them agree, or leave the count out."
+            ).format(bought=ends[-1], asked=study.how_many.loggers)
         )
     if ends and (ends[-1] > MAX_LOGGERS or ends[0] < len(job.setup.pinned)):
         raise InputError(
-            f"The phases may buy {MAX_LOGGERS} loggers at most, and the first must buy those "
-            f"that are pinned ({len(job.setup.pinned)})."
+            tr(
+                "The phases may buy {most} loggers at most, and the first must buy those that are "
+                "pinned ({pinned})."
+            ).format(most=MAX_LOGGERS, pinned=len(job.setup.pinned))
         )
     if ends and study.leaks.target_share:
         raise InputError(
-            "Give the phases (--phases) or a share to reach (--target-share), not both."
+            tr("Give the phases (--phases) or a share to reach (--target-share), not both.")
         )
     return ends
 
@@ -66,11 +71,11 @@ def best_layouts(scorer: Scorer, counts: Iterable[int]) -> dict[int, IndexArray]
     return {len(choice.loggers): choice.loggers for choice in planner.choices()}
 
 
-def _effort(scorer: Scorer, most: int) -> Effort:
+def _effort(scorer: Scorer) -> Effort:
     """A search distance is dear to judge. A failure makes many local optima, so it needs kicks."""
     study = scorer.job.study
     if scorer.method == "locate":
-        kicks = 0 if study.leaks.survive_failure or most > _FEW_LOGGERS else 2
+        kicks = 0 if study.leaks.survive_failure else 2
         return Effort(1, kicks, _FEW_LOGGERS, study.general.seed)
     return replace(
         QUICK, kicks=12 if study.leaks.survive_failure else QUICK.kicks, seed=study.general.seed
@@ -83,8 +88,8 @@ class Planner:
     def __init__(self, scorer: Scorer, most: int, monitor: Monitor) -> None:
         """`most` is the largest count of new loggers to look for."""
         self._scorer, self._job, self._monitor, self.most = scorer, scorer.job, monitor, most
-        self._problem, self._junctions = search_problem(scorer, most)
-        self._pinned, self._effort = self._job.setup.pinned, _effort(scorer, most)
+        self._problem, self._junctions = search_problem(scorer)
+        self._pinned, self._effort = self._job.setup.pinned, _effort(scorer)
         self.founds: list[Found] = []
         self.order: Found | None = None  # of installation, where there are phases
 
@@ -98,7 +103,7 @@ class Planner:
         """
         for found in ascend(self._problem, self.most - len(self._pinned), self._effort):
             if count := self.count(found):
-                self._monitor.progress(0.5 * count / self.most, "Choosing the layouts")
+                self._monitor.progress(0.4 * count / self.most, tr("Choosing the layouts"))
                 self.founds.append(found)
                 if count == self.most or enough(self._loggers(found.plan)):
                     return True
@@ -111,21 +116,20 @@ class Planner:
     def fewest(self) -> int:
         return max(self._problem.rules.fewest + len(self._pinned), 1)
 
-    def finish(self, ends: Sequence[int] = ()) -> None:
-        """Improves and proves the layouts. `ends` are those of the phases."""
+    def finish(self, ends: Sequence[int] = (), wanted: Sequence[int] = ()) -> None:
+        """Improves and proves the layouts, the `wanted` counts first. `ends` are the phases'."""
         problem, founds = self._problem, self.founds
-        self._monitor.progress(0.5, "Improving the layouts")
-        wanted = self._most_wanted_first()[0]
-        polish(problem, wanted, self._effort)
-        if wanted is not founds[-1]:
-            polish(problem, founds[-1], self._effort)
+        for done, found in enumerate(founds):
+            self._monitor.progress(0.4 + 0.2 * done / len(founds), tr("Improving the layouts"))
+            if len(found.plan) <= self._effort.thorough_up_to:
+                polish(problem, found, self._effort)
         if ends:
             free_ends = [end - len(self._pinned) for end in ends if end > len(self._pinned)]
             self.order = phased(problem, founds, free_ends or [0], self._effort)
-            self._add_earlier_counts()
+            self._add_earlier_counts(self.order.plan)
 
         def progress(share: float) -> None:
-            self._monitor.progress(0.6 + 0.4 * share, "Proving the layouts best")
+            self._monitor.progress(0.6 + 0.4 * share, tr("Proving the layouts best"))
 
         seconds = self._job.study.leaks.proof_seconds
         if self.order:
@@ -133,9 +137,14 @@ class Planner:
             # An early phase need not meet the quotas, so its bound must not assume them.
             rules = problem.rules.only({*problem.rules.names} - {"quotas"})
             problem, seconds = replace(problem, rules=rules), seconds / 2
-        prove(problem, self._most_wanted_first(), seconds, progress)
+        first = {count: rank for rank, count in enumerate(dict.fromkeys(wanted))}
+        in_turn = sorted(
+            self.founds,
+            key=lambda each: (first.get(self.count(each), len(first)), -len(each.plan)),
+        )
+        prove(problem, in_turn, seconds, progress)
         if not self.order:
-            share_gains(problem, self.founds)
+            pass_gains_up(problem, self.founds)
 
     def choices(self) -> list[Choice]:
         problem = self._problem
@@ -145,22 +154,32 @@ class Planner:
             order = problem.ranked(self.order.plan, self.order.ends)
             return [self._choice(order[: len(found.plan)], found) for found in self.founds]
         rank = problem.by_loss if self._scorer.method == "locate" else problem.ranked
-        return [self._choice(rank(found.plan), found) for found in self.founds]
+        plans = [found.plan for found in self.founds]
+        if self._scorer.alarm.errors.field:
+            plans = self._never_falling(plans)
+        return [self._choice(rank(plan), found) for plan, found in zip(plans, self.founds)]
 
-    def _most_wanted_first(self) -> list[Found]:
-        """The largest first, but before it the one that a range of counts will recommend."""
-        study, founds = self._job.study, self.founds
-        wanted = len(founds) - 1
-        if len(study.counts) > 1 and not (
-            study.leaks.phases or study.leaks.target_share or study.how_many.budget
-        ):
-            wanted = knee(range(len(founds)), [found.value for found in founds])
-        return [founds[wanted], *(each for each in founds[::-1] if each is not founds[wanted])]
+    def _never_falling(self, plans: list[IndexArray]) -> list[IndexArray]:
+        """Where the search went by a stand-in or a sample, the score itself may say that a count
+        does worse than the last. It then gives way to the last and one logger more.
+        """
+        scorer, problem, kept = self._scorer, self._problem, plans[:1]
+        sign = -1 if scorer.method == "locate" else 1
 
-    def _add_earlier_counts(self) -> None:
+        def score(plan: IndexArray) -> float:
+            return sign * scorer.objective(self._loggers(plan))
+
+        for plan in plans[1:]:
+            last = kept[-1]
+            further = problem.one_more(last) if len(plan) == len(last) + 1 else iter(())
+            while score(plan) < score(last) and (other := next(further, None)) is not None:
+                plan = max(plan, other, key=score)
+            kept.append(plan)
+        return kept
+
+    def _add_earlier_counts(self, order: IndexArray) -> None:
         """An order of installation passes through the counts that are too few for the quotas."""
-        assert self.order
-        plans = (self.order.plan[:size] for size in range(len(self.founds[0].plan)))
+        plans = (order[:size] for size in range(len(self.founds[0].plan)))
         earlier = [Found(plan, (len(plan),), self._problem.value(plan)) for plan in plans]
         self.founds = [found for found in earlier if self.count(found)] + self.founds
 
@@ -179,6 +198,13 @@ class Planner:
             return Choice(loggers, value, True)
         return Choice(loggers, max(found.bound, value), False)
 
+    @cached_property
+    def _mean_square(self) -> float:
+        scorer = self._scorer
+        return float(
+            scorer.searched.weights @ scorer.searched.best(scorer.method, scorer.sites) ** 2
+        )
+
     def _spread(self, found: Found) -> float:
         """The largest standard deviation that one leak's score can have, for the best layout.
 
@@ -187,8 +213,5 @@ class Planner:
         """
         leaks = self._scorer.searched
         mean = min(max(found.value, 0.5), found.bound)
-        variance = mean * (1 - mean)
-        if self._scorer.method == "mean":
-            squares = leaks.weights @ np.minimum(leaks.largest_m(), 1.0) ** 2
-            variance = min(variance, float(squares) - found.value**2)
+        variance = min(mean * (1 - mean), self._mean_square - found.value**2)
         return float(np.sqrt(max(variance, 1 / len(leaks.sources) ** 2)))

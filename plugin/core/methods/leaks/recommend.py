@@ -3,63 +3,75 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 
-from ....contract.result import Layout
-from ...layouts.knee import Advice, by_budget, by_cost, by_knee, in_range
+from ....contract.language import tr, tr_count
+from ...indicator.indicator import change_figures, largest_response
+from ...layouts.count import Advice, Curve, by_budget, by_cost, by_gain, counts_to_choose_from
 from ...support.arrays import IndexArray
+from .planning import Choice
 from .scores import Scorer
 
 _ROUND_OFF = 1e-9
 
 
 def reaches_target(scorer: Scorer, loggers: IndexArray) -> bool:
-    return (
-        scorer.objective(loggers, "coverage")
-        >= (scorer.job.study.leaks.target_share or 0) - _ROUND_OFF
-    )
+    target = scorer.job.study.leaks.target_share or 0
+    return scorer.objective(loggers, "coverage") >= target - _ROUND_OFF
 
 
-def recommend(scorer: Scorer, layouts: Sequence[Layout], fewest: int) -> Advice:
-    """The constraints allow no count below `fewest`."""
-    study = scorer.job.study
+def curve_of(scorer: Scorer, choices: Sequence[Choice]) -> Curve:
+    values = {len(each.loggers): scorer.objective(each.loggers) for each in choices}
+    if scorer.method == "locate":
+        step = tr("One more logger would cut the search distance from {before} to {after}.")
+        return Curve(values, scorer.value("locate", scorer.sites[:0]), 0.0, "length", step)
+    if scorer.method == "mean":
+        step = tr("One more logger would take the change seen from {before} to {after}.")
+        return Curve(values, 0.0, scorer.value("mean", scorer.sites), "pressure", step)
+    step = tr("One more logger would take the leaks noticed from {before} to {after}.")
+    return Curve(values, 0.0, scorer.reachable_share, "share", step)
+
+
+def recommend(scorer: Scorer, choices: Sequence[Choice], curve: Curve, most: int) -> Advice:
+    """Choices of more than `most` loggers were tried only to tell whether more would pay."""
+    study, counts = scorer.job.study, [count for count in curve.values if count <= most]
     if study.leaks.phases:
-        return Advice(layouts[-1].count, "phases", "all the phases together")
+        reason = tr_count(
+            "The phases buy {count} logger.", "The phases buy {count} loggers.", counts[-1]
+        )
+        return Advice(counts[-1], "phases", reason.format(count=counts[-1]))
     if study.leaks.target_share:
-        return _for_target(scorer, layouts, fewest)
-    layouts = in_range(study, layouts)
-    if study.leaks.survive_failure and not len(scorer.job.setup.existing):
-        # A lone logger leaves nothing when it fails, which would always put the knee at two.
-        layouts = [each for each in layouts if each.count > 1] or layouts
-    counts = [layout.count for layout in layouts]
-    scores = [-each.objective if scorer.method == "locate" else each.objective for each in layouts]
-    advice = by_cost(study, layouts)
-    if not advice and study.how_many.budget:
-        return by_budget(counts, scores)
-    advice = advice or by_knee(counts, scores)
-    reached = scores[counts.index(advice.count)]
-    if scorer.method == "coverage" and reached >= scorer.reachable_share - _ROUND_OFF > 0:
-        why = "more would notice no more leaks, but could help to locate them"
-        return replace(advice, reason=why)
-    return advice
+        return _for_target(scorer, choices)
+    asked = counts_to_choose_from(study, counts)
+    means = {len(each.loggers): _capped_mean_m(scorer, each.loggers) for each in choices}
+    if advice := by_cost(study, means, asked):
+        return advice
+    return by_budget(curve, asked) if study.how_many.budget else by_gain(scorer.job, curve, asked)
 
 
-def _for_target(scorer: Scorer, layouts: Sequence[Layout], fewest: int) -> Advice:
+def _capped_mean_m(scorer: Scorer, loggers: IndexArray) -> float:
+    seen = largest_response(scorer.leaks.change_m(scorer.with_existing(loggers)))
+    return change_figures(seen)["capped_mean_dp_m"]
+
+
+def _for_target(scorer: Scorer, choices: Sequence[Choice]) -> Advice:
     job = scorer.job
-    target, network = job.study.leaks.target_share or 0, job.network
-    share = f"{job.units.show(target, 'share')} of leaks"
+    target = job.study.leaks.target_share or 0
+    share = job.units.show(target, "share")
     if reaches_target(scorer, job.setup.existing[:0]):
-        job.warn(f"The existing loggers already notice {share}, so no new one is needed.")
-    for index, layout in enumerate(layouts):
-        if reaches_target(scorer, network.junctions_named(layout.nodes, "Layout")):
-            bounds = [
-                each.bound if scorer.method == "coverage" else None for each in layouts[:index]
-            ]
-            proven = layout.count == fewest or (
-                not scorer.searched.tried.sample
-                and all(bound is not None and bound < target - _ROUND_OFF for bound in bounds)
-            )
-            how = "proven to be the fewest" if proven else "the fewest found"
-            return Advice(layout.count, "target", f"{how} that notice {share}")
-    job.warn(f"No layout of up to {layouts[-1].count} loggers was found that notices {share}.")
-    return Advice(layouts[-1].count, "target", f"the most that were tried, and short of {share}")
+        text = tr("The existing loggers already notice {share} of leaks, so no new one is needed.")
+        job.warn(text.format(share=share))
+    for index, choice in enumerate(choices):
+        if reaches_target(scorer, choice.loggers):
+            ruled_out = scorer.method == "coverage" and not scorer.searched.tried.sample
+            text = tr("{count} is the fewest found that notice {share} of leaks.")
+            if all(
+                ruled_out and each.bound is not None and each.bound < target - _ROUND_OFF
+                for each in choices[:index]
+            ):
+                text = tr("{count} is proven to be the fewest that notice {share} of leaks.")
+            count = len(choice.loggers)
+            return Advice(count, "target", text.format(count=count, share=share))
+    count = len(choices[-1].loggers)
+    text = tr("No layout of up to {count} loggers was found that notices {share} of leaks.")
+    job.warn(reason := text.format(count=count, share=share))
+    return Advice(count, "target", reason)

@@ -8,9 +8,9 @@ from ....contract.result import Result
 from ...jobs.job import Job
 from ...support.arrays import IndexArray
 from .inlets import dma_note
-from .report import summary_table
 from .scores import Scorer
-from .views import case_figures, case_maps, case_notes, noticed_by, scored_layout
+from .tables import summary_table
+from .views import alarm_notes, case_figures, case_maps, case_notes, noticed_by, scored_layout
 
 
 def score_layout(job: Job, loggers: IndexArray) -> Result:
@@ -25,11 +25,12 @@ def score_layout(job: Job, loggers: IndexArray) -> Result:
     }
     figures = {key: dict(zip(sources, values.tolist())) for key, values in by_junction.items()}
     notes = [dma_note(scorer, layout)] if scorer.watches_dmas else []
-    notes += case_notes(scorer)
+    notes += case_notes(scorer) + alarm_notes(scorer, layout)
     return job.result(
         figures=layout.figures | case_figures(scorer) | figures,
         layouts=[layout],
+        assumed=scorer.assumed(),
         notes=notes,
         maps=case_maps(scorer),
-        tables=[summary_table(scorer, [layout], None)],
+        tables=[summary_table(scorer, [layout])],
     )

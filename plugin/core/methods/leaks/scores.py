@@ -7,19 +7,27 @@ from typing import Any
 
 import numpy as np
 
-from ....contract.errors import some_of
-from ....contract.times import format_time
+from ....contract.display import Statement, statement
+from ....contract.language import tr
 from ...indicator.delta_d import find_delta_d
-from ...indicator.indicator import RESPONSE_CAP_M
+from ...indicator.indicator import change_figures
 from ...jobs.job import Job
 from ...support.arrays import FloatArray, IndexArray
 from ...support.parallel import Runner
+from .alarms.alarm import Alarm, PaperAlarm
+from .alarms.field import FieldAlarm
+from .alarms.history import HistoryAlarm
+from .alarms.model import ModelAlarm
+from .alarms.overlap import rate_in_layout
 from .case import Leaks, draw, is_sampled
 from .locator import Locator, Misses
 from .search.objectives import after_each_failure
+from .sizes import sizes_to_notice
 from .smallest import SmallestLeaks
-from .watch import ALARM_DEVIATIONS, Watch
+from .watch import Watch
 from .weights import leak_weights, site_costs
+
+_ALARMS: dict[str, type[Alarm]] = {"history": HistoryAlarm, "model": ModelAlarm}
 
 
 class Scorer:
@@ -35,7 +43,14 @@ class Scorer:
         self.weights, self.costs = leak_weights(job), site_costs(job)
         self.is_weighted = bool(np.ptp(self.weights[job.usable]) > 0)
         self.watch = Watch(job)
-        self.delta_d_lps = find_delta_d(job, self.sites, runner.stretch(0.0, 0.3))
+        in_the_field = study.accuracy.errors == "field"
+        self.alarm = (_ALARMS[study.leaks.watch_against] if in_the_field else PaperAlarm)(
+            job, self.watch
+        )
+        self.sizes_lps = sizes_to_notice(study) or [
+            find_delta_d(job, self.sites, runner.stretch(0.0, 0.3))
+        ]
+        self.delta_d_lps = self.sizes_lps[len(self.sizes_lps) // 2]
         # In a sampled network the plain figures and the weighted ones each have their own sample.
         apart = is_sampled(job) and self.is_weighted
         self.leaks = self._leaks(
@@ -72,15 +87,12 @@ class Scorer:
         job = self.job
         suspects = draw(job, job.usable * 1.0, job.study.general.seed + 1).junctions
         runner = self._runner.stretch(0.7, 1.0)
-        return Locator(
-            job, self.watch, self.weighted.tried, suspects, self.weights, self.sites, runner
-        )
+        return Locator(self.alarm, self.weighted.tried, suspects, self.weights, self.sites, runner)
 
     @cached_property
     def reachable_share(self) -> float:
         """The weighted share of leaks that loggers at all of `sites` would notice."""
-        leaks = self.weighted
-        return float(np.average(leaks.noticed_anywhere(self.sites), weights=leaks.weights))
+        return self.value("coverage", self.sites)
 
     def with_existing(self, loggers: IndexArray) -> IndexArray:
         existing = self.job.setup.existing
@@ -88,7 +100,7 @@ class Scorer:
 
     def detectable_share(self, loggers: IndexArray) -> float:
         """Weighted."""
-        return self._value("coverage", self.with_existing(loggers))
+        return self.value("coverage", self.with_existing(loggers))
 
     def search_distance_m(self, loggers: IndexArray) -> float:
         return self.misses(self.with_existing(loggers)).mean_m
@@ -104,11 +116,12 @@ class Scorer:
         """The method's objective without the logger that can least be spared, and its junction."""
         sites = self.with_existing(loggers)
         if not len(sites):
-            return self._value(method, sites), None
+            return self.value(method, sites), None
         if method == "locate":
             values = np.array([self.misses(sites[sites != lost]).mean_m for lost in sites])
         else:
-            values = after_each_failure(self._values(method, sites), self.weighted.weights)
+            worth = self.weighted.values(method, sites).astype(float)
+            values = after_each_failure(worth, self.weighted.weights)
         worst = values.argmax() if method == "locate" else values.argmin()
         return round(float(values[worst]), 12), int(sites[worst])
 
@@ -116,7 +129,7 @@ class Scorer:
         """What the method is after: a share, a Δp in metres, or a distance in metres."""
         if self.job.study.leaks.survive_failure:
             return self.after_failure(loggers, method or self.method)[0]
-        return self._value(method or self.method, self.with_existing(loggers))
+        return self.value(method or self.method, self.with_existing(loggers))
 
     def cost(self, loggers: IndexArray) -> float | None:
         total = np.nan if self.costs is None else self.costs[loggers].sum()
@@ -126,12 +139,10 @@ class Scorer:
         """A layout's JSON keys."""
         leaks, sites = self.leaks, self.with_existing(loggers)
         seen = leaks.change_m(sites).max(axis=1, initial=0).astype(float)
-        noticed = leaks.noticed(sites).sum(axis=1) > 0
+        noticed = leaks.best("coverage", sites)
         covered = self._lengths_m @ noticed / max(self._lengths_m.sum(), 1e-9)
         figures: dict[str, Any] = {
-            "mean_dp_m": float(seen.mean()),
-            "median_dp_m": float(np.median(seen)),
-            "capped_mean_dp_m": float(np.minimum(seen, RESPONSE_CAP_M).mean()),
+            **change_figures(seen),
             "detectable_share": float(noticed.mean()),
             "weighted_detectable_share": self.detectable_share(loggers),
             "covered_length_m": float(covered * self.total_length_m),
@@ -149,38 +160,42 @@ class Scorer:
             figures["worst_failure"] = None if worst is None else self.job.network.node_ids[worst]
         return figures
 
-    def assumptions(self) -> str:
-        study, show = self.job.study, self.job.units.show
-        times = [format_time(point.time_s) for point in self.watch.points]
-        when = f"at {times[0]}" if len(times) == 1 else f"at any of {some_of(times, 6)}"
-        leak = f"a leak of {show(self.delta_d_lps, 'flow')} (Δd)"
-        if study.leaks.leak_kind == "emitter":
-            leak = f"an emitter that leaks {show(self.delta_d_lps, 'flow')} at the median pressure"
-        limit = show(study.accuracy.logger_accuracy, "pressure")
-        if study.leaks.site_thresholds:
-            highest = self.watch.thresholds_m[:, self.sites].max(
-                initial=study.accuracy.logger_accuracy
-            )
-            limit = (
-                f"its site's threshold: from {limit} to {show(highest, 'pressure')}, for its "
-                f"accuracy and {ALARM_DEVIATIONS:g} times the wander that an error of "
-                f"{show(study.accuracy.demand_error, 'share')} in each demand causes there"
-            )
-        return (
-            f"Scores are for {leak} at one junction. It is noticed if, {when}, "
-            f"a logger's pressure changes by more than {limit}."
-        )
+    def alarm_levels(self, sites: IndexArray) -> tuple[FloatArray, float | None]:
+        """With loggers at `sites`: each one's highest threshold, and its rate of false alarms."""
+        alarm, leaks = self.alarm, self.weighted
+        if not isinstance(alarm, FieldAlarm):
+            return alarm.thresholds_m[:, sites].max(axis=0), None
+        rate = rate_in_layout(alarm, sites, np.array(list(leaks.signals(sites))), leaks.weights)
+        return alarm.thresholds_at(rate, sites), rate
 
-    def _value(self, method: str, sites: IndexArray) -> float:
+    def assumed(self) -> list[Statement]:
+        """In brief: the leaks of the method's own figure, and how they are watched."""
+        sizes = self.locator.sizes_lps if self.method == "locate" else self.sizes_lps
+        return [self._sizes_said(sizes[0], sizes[-1]), self.alarm.assumed()]
+
+    def assumptions(self) -> str:
+        """In full, of the leaks to notice."""
+        return f"{self.leaks_said()} {self.alarm.note(self.sites)}"
+
+    def leaks_said(self) -> str:
+        return self._sizes_said(self.sizes_lps[0], self.sizes_lps[-1]).say(self.job.units)
+
+    def value(self, method: str, sites: IndexArray) -> float:
+        """With loggers at `sites` and nowhere else, and none failing."""
         if method == "locate":
             return self.misses(sites).mean_m
-        best = self._values(method, sites).max(axis=1, initial=0).astype(float)
+        best = self.weighted.best(method, sites)
         return float(np.average(best, weights=self.weighted.weights if self.is_weighted else None))
 
-    def _values(self, method: str, sites: IndexArray) -> FloatArray:
-        leaks = self.weighted
-        return leaks.noticed(sites).astype(float) if method == "coverage" else leaks.capped_m(sites)
+    def _sizes_said(self, least: float, most: float) -> Statement:
+        one, some = tr("Leaks of {least}."), tr("Leaks of {least} to {most}.")
+        if self.job.study.leaks.leak_kind == "emitter":
+            one = tr("Holes that leak {least} at the median pressure.")
+            some = tr("Holes that leak {least} to {most} at the median pressure.")
+        if least == most:
+            return statement(one, least=(least, "flow"))
+        return statement(some, least=(least, "flow"), most=(most, "flow"))
 
     def _leaks(self, weights: FloatArray, seed: int, done: float) -> Leaks:
         tried, runner = draw(self.job, weights, seed), self._runner.stretch(done, done + 0.1)
-        return Leaks(self.watch, tried, self.delta_d_lps, self.sites, runner)
+        return Leaks(self.alarm, tried, self.sizes_lps, self.sites, runner)

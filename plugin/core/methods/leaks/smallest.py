@@ -8,31 +8,39 @@ from ...support.arrays import FloatArray, IndexArray
 from ...support.parallel import Runner
 from .case import Leaks
 
-# EPANET solves leaks of these multiples of Δd. Larger leaks are not looked for.
-MULTIPLES = (1.0, 8.0)
+_LARGEST_OF_ONE_SIZE = 8.0  # times Δd. Larger leaks are not looked for.
 
 
 class SmallestLeaks:
     def __init__(self, leaks: Leaks, sites: IndexArray, runner: Runner) -> None:
-        self._leaks, self._watch = leaks, leaks.watch
-        self.flows_lps = leaks.flow_lps * np.array(MULTIPLES)
+        self._leaks, watch = leaks, leaks.alarm.watch
+        flows = list(leaks.sweeps)
+        self.flows_lps = np.array(flows if flows[1:] else [*flows, _LARGEST_OF_ONE_SIZE * flows[0]])
+        # On a large network the cache has dropped the leaks' own sweeps by now.
+        known = leaks.sweeps if watch.emitter_per_lps is None else {}
         self._sweeps = [
-            leaks.sweep  # on a large network the cache has dropped it by now
-            if flow == leaks.flow_lps and leaks.watch.emitter_per_lps is None
-            else leaks.watch.sweep(flow, leaks.tried.junctions, sites, runner, as_flow=True)
+            known.get(flow) or watch.sweep(flow, leaks.tried.junctions, sites, runner, as_flow=True)
             for flow in self.flows_lps.tolist()
         ]
 
     def noticed_by(self, sites: IndexArray) -> FloatArray:
-        """[source] L/s; infinite where even the largest flow tried is not noticed."""
-        junctions, smallest = self._leaks.tried.junctions, []
-        unit = np.zeros((self._watch.thresholds_m.shape[1], len(sites)), order="F")
+        """[source] L/s at a threshold; infinite where even the largest flow tried stays below."""
+        junctions, alarm = self._leaks.tried.junctions, self._leaks.alarm
+        unit = np.zeros((alarm.thresholds_m.shape[1], len(sites)), order="F")
         unit[sites, np.arange(len(sites))] = 1.0
-        for time, linear in enumerate(self._watch.linear):
-            limits = self._watch.thresholds_m[time, sites]
-            slopes = linear.transposed(unit * linear.point.usable[:, None]) if len(sites) else unit
-            changes = [slopes[junctions], *(sweep.at(sites, time) for sweep in self._sweeps)]
-            slope, *signals = ((np.abs(each) / limits).max(axis=1, initial=0) for each in changes)
+        slopes = (
+            (linear.transposed(unit * linear.point.usable[:, None]) if len(sites) else unit)[
+                junctions
+            ]
+            for linear in alarm.watch.linear
+        )
+        by_flow = [
+            alarm.watch.channels(slopes),
+            *(sweep.by_channel(sites) for sweep in self._sweeps),
+        ]
+        smallest = []
+        for channel in zip(*(alarm.signals(changes, sites) for changes in by_flow)):
+            slope, *signals = (each.max(axis=1, initial=0) for each in channel)
             smallest.append(first_crossing(self.flows_lps, slope, signals))
         return np.min(smallest, axis=0)[self._leaks.kept]
 

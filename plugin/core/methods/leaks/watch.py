@@ -1,72 +1,59 @@
-"""When the loggers watch, and how large a change they need in order to notice a leak."""
+"""When the loggers watch, and what a leak does at those times."""
 
 from __future__ import annotations
 
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 
-from ....contract.times import parse_time
+from ....contract.times import format_time, parse_time
 from ...hydraulics.conditions import DAY_S
 from ...hydraulics.point import WorkingPoint
-from ...hydraulics.responses import Responses
 from ...hydraulics.sensitivity import Linearisation
 from ...jobs.job import Job
 from ...network.epanet import Option, Project
-from ...support.arrays import FloatArray, IndexArray
+from ...support.arrays import BoolArray, FloatArray, IndexArray
 from ...support.parallel import Runner
 
-ALARM_DEVIATIONS = 3.0
 _HOUR_S = 3600
 _USUAL_NIGHT_S = 3 * _HOUR_S
-_WANDER_DRAWS = 512
+_ALIKE_FLOWS = 0.15  # of the flow in all links
 
 
 @dataclass(frozen=True)
 class Sweep:
-    """What one size of leak at each junction does, at each watched time."""
+    """What one size of leak at each junction does, in each of the watch's channels."""
 
-    responses: list[Responses]
-    valid: FloatArray  # [time, junction] 1 where the solve means something, else 0
+    sites: IndexArray  # ascending
+    changes_m: list[FloatArray]  # by channel, [junction, site], signed
+    solved: BoolArray  # [channel, junction] whether the solve means something
+    largest_m: FloatArray  # [junction] at any junction and time
 
-    def at(self, sites: IndexArray, time: int) -> FloatArray:
+    def by_channel(self, sites: IndexArray) -> Iterator[FloatArray]:
         """[junction, site] signed changes in metres."""
-        return self.responses[time].at(sites) * self.valid[time, :, None]
+        columns = np.searchsorted(self.sites, sites)
+        return (each[:, columns] * ok[:, None] for each, ok in zip(self.changes_m, self.solved))
 
 
 class Watch:
+    """In the field its one *channel* is the mean over the times. On paper each time is one."""
+
     def __init__(self, job: Job) -> None:
         self._job, study = job, job.study
+        self._averaged = study.accuracy.errors == "field"
         times = sorted({parse_time(time) for time in study.leaks.leak_times})
-        if not times and study.leaks.night and study.general.at is None:
+        if not times and (study.leaks.night or self._averaged) and study.general.at is None:
             times = _night(job)
         self.points: list[WorkingPoint] = job.points(times) if times else [job.reference]
+        self.times = [format_time(point.time_s) for point in self.points]
 
     @cached_property
     def linear(self) -> list[Linearisation]:
         return [Linearisation(self._job.network, point) for point in self.points]
-
-    @cached_property
-    def thresholds_m(self) -> FloatArray:
-        """[time, junction] the change that a logger there must see."""
-        study = self._job.study
-        spread = np.zeros((len(self.points), self._job.network.junction_count))
-        if study.leaks.site_thresholds:
-            spread = np.array([np.linalg.norm(each, axis=1) for each in self.wander_m])
-        return np.hypot(study.accuracy.logger_accuracy, ALARM_DEVIATIONS * spread)
-
-    @cached_property
-    def wander_m(self) -> list[FloatArray]:
-        """By time, F [junction, draw]: F Fᵀ is the covariance of pressures under demand error."""
-        error = self._job.study.accuracy.demand_error
-        return [
-            self._job.remember(
-                ("wander", point.conditions, error),
-                lambda time=time: _wander(self.linear[time], error),  # type: ignore[misc]
-            )
-            for time, point in enumerate(self.points)
-        ]
 
     @cached_property
     def emitter_per_lps(self) -> float | None:
@@ -82,6 +69,9 @@ class Watch:
         median_m = np.median([point.pressure_m[job.usable] for point in self.points])
         return float(max(median_m, 1.0) ** -job.remember(("emitter exponent",), exponent))
 
+    def channels(self, by_time: Iterable[FloatArray]) -> Iterable[FloatArray]:
+        return [np.asarray(sum(by_time)) / len(self.points)] if self._averaged else by_time
+
     def sweep(
         self,
         flow_lps: float,
@@ -92,20 +82,55 @@ class Watch:
     ) -> Sweep:
         """Tries the study's kind of leak, or a plain flow, at each of `junctions`."""
         emitter = None if as_flow else self.emitter_per_lps
-        size, count = flow_lps * (emitter or 1.0), len(self.points)
-        responses = [
-            self._job.responses(
-                size,
-                sites,
-                junctions,
-                point,
-                emitter is not None,
-                runner.stretch(time / count, (time + 1) / count),
+        size, points = flow_lps * (emitter or 1.0), self._points_to_solve()
+
+        def sweep_at(turn: int) -> Sweep:
+            point, part = (
+                points[turn][0],
+                runner.stretch(turn / len(points), (turn + 1) / len(points)),
             )
-            for time, point in enumerate(self.points)
-        ]
-        valid = [p.usable[junctions] & ~r.unstable for p, r in zip(self.points, responses)]
-        return Sweep(responses, np.array(valid, dtype=np.float32))
+            found = self._job.responses(size, sites, junctions, point, emitter is not None, part)
+            solved = point.usable[junctions] & ~found.unstable
+            return Sweep(found.sites, [found.change_m], solved[None], found.largest_m * solved)
+
+        sweeps = map(sweep_at, range(len(points)))
+        if self._averaged and len(points) > 1:
+            return _mean(sweeps, [share for _, share in points])
+        apart = list(sweeps)
+        return Sweep(
+            apart[0].sites,
+            [each.changes_m[0] for each in apart],
+            np.vstack([each.solved for each in apart]),
+            np.max([each.largest_m for each in apart], axis=0),
+        )
+
+    def _points_to_solve(self) -> list[tuple[WorkingPoint, float]]:
+        """With their shares of the times. In a mean, one stands for others with like flows."""
+        points, middle = self.points, len(self.points) // 2
+        if not self._averaged:
+            return [(point, 1 / len(points)) for point in points]
+        stands_for: Counter[int] = Counter()
+        for time in sorted(range(len(points)), key=lambda time: abs(time - middle)):
+            stands_for[next((n for n in stands_for if _alike(points[n], points[time])), time)] += 1
+        return [(points[time], times / len(points)) for time, times in stands_for.items()]
+
+
+def _alike(one: WorkingPoint, other: WorkingPoint) -> bool:
+    apart = np.abs(one.flow_lps - other.flow_lps).sum()
+    return bool(apart <= _ALIKE_FLOWS * np.abs(one.flow_lps).sum())
+
+
+def _mean(sweeps: Iterator[Sweep], shares: list[float]) -> Sweep:
+    """One at a time, as each may be large."""
+    total = None
+    for sweep, share in zip(sweeps, shares):
+        change = sweep.changes_m[0] * (sweep.solved.T * np.float32(share))
+        solved, largest = sweep.solved, share * sweep.largest_m
+        if total:
+            change += total.changes_m[0]
+            solved, largest = solved | total.solved, largest + total.largest_m
+        total = Sweep(sweep.sites, [change], solved, largest)
+    return cast(Sweep, total)
 
 
 def _night(job: Job) -> list[int]:
@@ -120,17 +145,3 @@ def _night(job: Job) -> list[int]:
     if all(each.same_as(day[0]) for each in day):
         return [middle]
     return sorted((middle + step) % DAY_S for step in (-_HOUR_S, 0, _HOUR_S))
-
-
-def _wander(linear: Linearisation, error: float) -> FloatArray:
-    """Exact for a few hundred demands. For more, random signs give each σ to about 3%."""
-    point = linear.point
-    drawing = np.flatnonzero(point.demand_lps > 0)
-    if len(drawing) <= _WANDER_DRAWS:
-        mixing = np.eye(len(drawing), max(len(drawing), 1))
-    else:
-        signs = np.random.default_rng(0).choice([-1.0, 1.0], (len(drawing), _WANDER_DRAWS))
-        mixing = signs / np.sqrt(_WANDER_DRAWS)
-    errors = np.zeros((len(point.usable), mixing.shape[1]), order="F")
-    errors[drawing] = mixing * (error * point.demand_lps[drawing, None])
-    return (linear.pressure_by_demand(errors) * point.usable[:, None]).astype(np.float32)

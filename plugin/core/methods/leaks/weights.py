@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ....contract.errors import InputError, some_of
+from ....contract.language import tr
 from ...jobs.job import Job
 from ...support.arrays import FloatArray, IndexArray
 from ...tables import read_numbers
@@ -24,12 +25,14 @@ def leak_weights(job: Job) -> FloatArray:
         weights = weights * np.maximum(np.mean([each.demand_lps for each in job.day], axis=0), 0)
     if study.leaks.junction_weights is not None:
         table = _amounts(study.leaks.junction_weights, "node", study.leaks.weight_field)
-        weights = weights * _by_junction(job, table, "Weights of junctions", 0.0)
+        weights = weights * _by_junction(job, table, tr("Weights of junctions"), 0.0)
     weights = weights * job.usable
     if not weights.any():
         raise InputError(
-            "Every junction in the study has a weight of 0, so no leak would count. "
-            "Check the table of weights, or weigh the junctions equally."
+            tr(
+                "Every junction in the study has a weight of 0, so no leak would count. "
+                "Check the table of weights, or weigh the junctions equally."
+            )
         )
     return weights / weights.sum()
 
@@ -40,18 +43,20 @@ def site_costs(job: Job) -> FloatArray | None:
     if study.leaks.site_costs is None and study.how_many.cost is None:
         return None
     table = _amounts(study.leaks.site_costs or {}, "node", "cost")
-    return _by_junction(job, table, "Cost at each site", study.how_many.cost or np.nan)
+    return _by_junction(job, table, tr("Cost at each site"), study.how_many.cost or np.nan)
 
 
 def require_costs(job: Job, costs: FloatArray | None, sites: IndexArray) -> FloatArray:
     if costs is None:
         raise InputError(
-            "A budget needs the cost of a logger (--cost), or a cost at each site (--site-costs)."
+            tr("A budget needs the cost of a logger (--cost), or one at each site (--site-costs).")
         )
     if missing := job.network.names(sites[np.isnan(costs[sites])]):
         raise InputError(
-            f"There is no cost for {some_of(missing)}. Give the cost of a logger at other sites "
-            "(--cost), or limit the candidates to the sites that have a cost."
+            tr(
+                "There is no cost for {names}. Give the cost of a logger at other sites "
+                "(--cost), or limit the candidates to the sites that have a cost."
+            ).format(names=some_of(missing))
         )
     return costs
 
@@ -59,8 +64,10 @@ def require_costs(job: Job, costs: FloatArray | None, sites: IndexArray) -> Floa
 def _amounts(source: str | dict[str, Any], element: str, column: str) -> dict[str, float]:
     table = read_numbers(source, element, column, allow_missing=True)
     if negative := [name for name, value in table.items() if value < 0]:
-        place = f"{source}: the" if isinstance(source, str) else "The"
-        raise InputError(f"{place} {column} of {some_of(negative)} is negative.")
+        fault = tr("The {column} of {names} is negative.").format(
+            column=column, names=some_of(negative)
+        )
+        raise InputError(f"{source}: {fault}" if isinstance(source, str) else fault)
     return table
 
 
@@ -81,7 +88,7 @@ def _by_junction(job: Job, table: dict[str, float], role: str, default: float) -
 
 def _pipe_weights(job: Job, source: str | dict[str, Any]) -> FloatArray:
     """[link]. By length, a weight is a rate. Else the pieces of a pipe with a hydrant share it."""
-    network, setup, role = job.network, job.setup, "Weights of pipes"
+    network, setup, role = job.network, job.setup, tr("Weights of pipes")
     table = _amounts(source, "pipe", job.study.leaks.weight_field)
     job.model.links_named(table, role)
     pipes = [setup.pieces.get(link, link) for link in network.link_ids]

@@ -58,7 +58,7 @@ class Districts:
 
     def place(self, **settings):
         usual = {"method": "coverage", "delta_d": 0.5, "logger_accuracy": 0.3, "at": "8"}
-        return loggerplan.place(self.path, **usual | settings)
+        return loggerplan.place(self.path, **usual | {"errors": "paper"} | settings)
 
     def columns(self, nodes):
         return [self.ids.index(node) for node in nodes]

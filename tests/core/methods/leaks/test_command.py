@@ -80,7 +80,7 @@ def test_the_fewest_loggers_that_notice_a_share(districts):
 
     result = districts.place(target_share=best(2) + 0.01)
     assert result.recommended == result.layouts[-1].count == 3
-    assert "proven to be the fewest" in result.notes[0]
+    assert "proven to be the fewest" in result.count_reason
 
 
 def test_a_budget_alone_decides_the_count(districts):
@@ -119,7 +119,7 @@ def test_each_phase_contains_the_last_and_no_order_does_better(districts):
         ({"phases": [2, 2], "loggers": 3}, "phases buy 4", "budget"),
         ({"phases": [1.5]}, "whole numbers", "budget"),
         ({"method": "svd", "min_spacing": 10}, "svd method cannot honour --min-spacing", "budget"),
-        ({"method": "locate", "leak_min": 7}, "--leak-min", "budget"),
+        ({"method": "locate", "leak_min": 7, "leak_max": 6}, "--leak-min", "budget"),
     ],
 )
 def test_what_cannot_be_met_is_named(districts, settings, named, not_named):
@@ -146,6 +146,7 @@ def test_a_range_stops_where_the_constraints_do(districts):
 
 def test_ky4_gets_its_known_optima_with_the_gap_closed(wntr_networks, capsys):
     flags = "--method coverage --loggers 8 --at 0 --working-points 1 --delta-d 0.5 --json"
+    flags += " --errors paper"
     assert not main(["place", str(wntr_networks / "ky4.inp"), *flags.split()])
     layouts = json.loads(capsys.readouterr().out)["layouts"]
     shares = [round(100 * layouts[count - 1]["detectable_share"], 1) for count in (3, 5, 8)]
@@ -155,6 +156,7 @@ def test_ky4_gets_its_known_optima_with_the_gap_closed(wntr_networks, capsys):
 
 def test_stop_returns_every_count_with_a_bound_that_holds(town):
     study = loggerplan.Study("place", str(town), method="coverage", loggers="6", delta_d=0.1)
+    study = study.changed(errors="paper")
     session, monitor = Session(), Monitor()
     monitor.stop.set()
     stopped, best = session.run(study, monitor), session.run(study)
@@ -166,6 +168,7 @@ def test_stop_returns_every_count_with_a_bound_that_holds(town):
 @pytest.mark.parametrize("weigh_by", ["equal", "length"])
 def test_a_samples_bound_holds_for_the_whole_network(town, monkeypatch, weigh_by):
     study = {"method": "coverage", "loggers": 4, "delta_d": 0.08, "weigh_by": weigh_by}
+    study["errors"] = "paper"
     whole = loggerplan.place(town, **study).layout()
     monkeypatch.setattr(case, "SAMPLE_ABOVE", 300)
     monkeypatch.setattr(case, "SAMPLE_SIZE", 150)

@@ -12,6 +12,7 @@ from loggerplan.plugin.core.methods.leaks.search.separation import Separation
 from loggerplan.plugin.core.run.session import Session
 
 LOCATE = {"method": "locate", "at": "8", "leak_min": 0.3, "leak_max": 0.7, "delta_d": 0.5}
+LOCATE["errors"] = "paper"
 
 
 def scorer_of(districts, **settings):

@@ -11,7 +11,7 @@ NODES = ["A22", "B12"]
 
 def score(districts, **settings):
     usual = {"method": "coverage", "delta_d": 0.5, "logger_accuracy": 0.3, "nodes": NODES}
-    return loggerplan.score(districts.path, **usual | settings)
+    return loggerplan.score(districts.path, **usual | {"errors": "paper"} | settings)
 
 
 def seen(districts, hours, *leak):
@@ -114,6 +114,7 @@ def test_a_sites_threshold_allows_for_the_wander_of_demands(districts):
 
 def test_monitoring_watches_the_night_and_says_what_loggers_add_to_the_meters(districts):
     preset = {"preset": "leak-monitoring", "dma_meters": districts.meters, "loggers": 6}
+    preset["errors"] = "paper"
     result = loggerplan.place(districts.path, **preset)
     assert result.leak_times == ["3:00", "4:00", "5:00"]
     night = np.array(
@@ -139,6 +140,7 @@ def test_monitoring_says_when_loggers_would_see_little(districts):
 @pytest.mark.parametrize("command", ["svd", "coverage", "design"])
 def test_every_result_shows_what_it_costs_the_other_purposes(districts, command):
     study = {"loggers": 4, "all_purposes": True, "logger_accuracy": 0.3, "at": "8"}
+    study["errors"] = "paper"
     if command == "design":
         result = loggerplan.design(districts.path, **study)
     else:

@@ -21,27 +21,34 @@ from .swaps import NO_SITES, Problem
 _FEASIBILITY_S = 3.0
 _WINDING_UP = 0.2  # of a time limit: HiGHS finishes the step that it is in
 _MOST_ENUMERATED = 30_000
+_FEW_SWAPS = 6
 
 
 @dataclass(frozen=True)
 class Effort:
-    passes: int  # of swaps, for a count on the way to the last
+    passes: int  # of swaps over all of a count's loggers
     kicks: int
-    swaps_up_to: int  # a larger count on the way is the one below it and one logger more
+    thorough_up_to: int  # a larger count is the one below it and one more, after a few swaps
     seed: int = 0
 
 
-QUICK = Effort(passes=4, kicks=3, swaps_up_to=40)
+QUICK = Effort(passes=4, kicks=3, thorough_up_to=40)
 
 
 def ascend(problem: Problem, most: int, effort: Effort) -> Iterator[Found]:
-    """A good layout for each count in turn, for as long as the rules can be met."""
+    """A good layout for each count in turn, for as long as the rules can be met.
+
+    None depends on `most`, so a count has the same layout in every range.
+    """
     plan = NO_SITES
     for count in range(problem.rules.fewest, most + 1):
         start = _start(problem, plan, count)
         if start is None:
             return
-        plan = problem.improve(start, passes=effort.passes if count <= effort.swaps_up_to else 0)
+        if count <= effort.thorough_up_to:
+            plan = problem.improve(start, passes=effort.passes)
+        else:  # the loggers take turns
+            plan = np.roll(problem.improve(start, passes=_FEW_SWAPS / count), -_FEW_SWAPS)
         yield Found(plan, (count,), problem.value(plan))
 
 
@@ -78,14 +85,10 @@ def polish(problem: Problem, found: Found, effort: Effort) -> None:
     found.offer(problem, problem.shake(plan, effort.kicks, effort.seed, found.ends))
 
 
-def share_gains(problem: Problem, founds: Sequence[Found]) -> None:
-    """A layout that was improved may improve its neighbours'. `founds` ascend."""
-    pairs = [(a, b) for a, b in zip(founds, founds[1:]) if len(b.plan) == len(a.plan) + 1]
-    for found, larger in reversed(pairs):
-        if not found.proven and problem.rules.met_by(plan := problem.by_loss(larger.plan)[:-1]):
-            found.offer(problem, plan)
-    for smaller, found in pairs:
-        if not found.proven:
+def pass_gains_up(problem: Problem, founds: Sequence[Found]) -> None:
+    """No layout stays worse than the one before it and the best further logger."""
+    for smaller, found in zip(founds, founds[1:]):
+        if len(found.plan) == len(smaller.plan) + 1 and not found.proven:
             found.offer(problem, problem.extend(smaller.plan, len(found.plan)))
 
 
@@ -106,7 +109,7 @@ def prove(
     """Gives each its bound, where the objective has one. The most wanted come first."""
     objective, start = problem.objective, monotonic()
     if isinstance(objective, BestResponse):
-        prover = Prover(problem, max(len(found.plan) for found in founds))
+        prover = Prover(problem, objective, max(len(found.plan) for found in founds))
         for found in founds:
             prover.first_bound(found)
         prover.prove(founds, (1 - _WINDING_UP) * seconds - (monotonic() - start), progress)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any, Protocol
 
 import numpy as np
@@ -9,7 +10,7 @@ from numpy.typing import NDArray
 
 from ....support.arrays import BoolArray, FloatArray, IndexArray
 
-# What a site is worth for a leak: true or false for coverage, or else Δp.
+# What a site is worth for a leak: true or false, a chance, or a Δp.
 Values = NDArray[Any]
 _CELLS_AT_ONCE = 100_000
 # Of two layouts that are as good after a failure, the better one without it wins.
@@ -83,6 +84,22 @@ class BestResponse:
 
     def shortlist(self, layout: IndexArray, allowed: BoolArray) -> IndexArray:
         return np.flatnonzero(allowed)
+
+
+class BySize:
+    """An objective that is worked out more finely for a larger layout."""
+
+    def __init__(self, for_size: Callable[[int], Objective]) -> None:
+        self._for_size = for_size
+
+    def value(self, layout: IndexArray) -> float:
+        return self._for_size(len(layout)).value(layout)
+
+    def with_each(self, layout: IndexArray, sites: IndexArray) -> FloatArray:
+        return self._for_size(len(layout) + 1).with_each(layout, sites)
+
+    def shortlist(self, layout: IndexArray, allowed: BoolArray) -> IndexArray:
+        return self._for_size(len(layout) + 1).shortlist(layout, allowed)
 
 
 class WorstFailure:

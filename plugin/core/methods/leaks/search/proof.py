@@ -50,10 +50,9 @@ class _Open:
 
 
 class Prover:
-    def __init__(self, problem: Problem, most: int) -> None:
-        """`most` is the largest count to prove."""
-        assert isinstance(problem.objective, BestResponse)
-        self._problem, rules, whole = problem, problem.rules, problem.objective
+    def __init__(self, problem: Problem, whole: BestResponse, most: int) -> None:
+        """`whole` is the problem's objective, and `most` the largest count to prove."""
+        self._problem, rules = problem, problem.rules
         given, values = whole.best(problem.fixed), whole.values[:, : rules.size]
         self._binary = values.dtype == bool
         if given.any():

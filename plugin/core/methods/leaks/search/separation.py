@@ -31,7 +31,7 @@ class Separation:
         self,
         signatures: FloatArray,
         wander: list[FloatArray],
-        noise: float,
+        noise: FloatArray | float,
         sizes: tuple[float, float],
         distances: FloatArray,
         weights: FloatArray,
@@ -39,10 +39,10 @@ class Separation:
         """`signatures` is [time, leak, site], and `sizes` the range of a leak as multiples of them.
 
         `wander` is a [site, draw] factor of the demand error's covariance for each time, `noise`
-        a logger's σ, and `distances` [leak, leak].
+        each site's own σ, and `distances` [leak, leak].
         """
         self._signatures = (signatures / noise).astype(np.float32)
-        self._wander = [(each / noise).astype(np.float32) for each in wander]
+        self._wander = [(each.T / noise).T.astype(np.float32) for each in wander]
         self._variances = [1 + (each.astype(float) ** 2).sum(axis=1) for each in self._wander]
         self._sizes, self._distances = sizes, distances.astype(np.float32)
         self._weights = (weights / weights.sum()).astype(np.float32)

@@ -21,6 +21,7 @@ NO_SITES: IndexArray = np.zeros(0, dtype=np.intp)
 _ROUND_OFF = 1e-10
 _SAME_GAIN = 1e-6
 _KICKED_OUT = 3
+_FURTHER_SITES = 12
 
 
 @dataclass(frozen=True)
@@ -44,11 +45,19 @@ class Problem:
             plan = np.append(plan, self._best_addition(plan, allowed))
         return plan if self.rules.met_by(plan) else None
 
-    def improve(self, plan: IndexArray, ends: Sequence[int] = (), passes: int = 50) -> IndexArray:
+    def one_more(self, plan: IndexArray) -> Iterator[IndexArray]:
+        """The plan with each of the few best further sites, the best first."""
+        whole, allowed = self._whole(plan), self.rules.allowed(plan, len(plan) + 1)
+        if allowed.any():
+            sites = self.objective.shortlist(whole, allowed)
+            order = np.argsort(-self.objective.with_each(whole, sites), kind="stable")
+            yield from (np.append(plan, site) for site in sites[order[:_FURTHER_SITES]])
+
+    def improve(self, plan: IndexArray, ends: Sequence[int] = (), passes: float = 50) -> IndexArray:
         """Changes one logger at a time, until no change helps."""
         ends, settled = ends or [len(plan)], 0
         value = self.value(plan, ends)
-        for turn in range(passes * len(plan)):
+        for turn in range(round(passes * len(plan))):
             if settled == len(plan) or self.stopping():
                 break
             changed = self._best_change(plan, turn % len(plan), ends)

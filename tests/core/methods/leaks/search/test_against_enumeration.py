@@ -22,7 +22,7 @@ SITES, LEAKS = 11, 40
 SEEDS = range(4)
 RULES = [(), ("budget",), ("close",), ("quotas",), ("budget", "close", "quotas")]
 # No swaps, so that the proof has to find the best layout itself.
-LAZY = Effort(passes=0, kicks=0, swaps_up_to=0)
+LAZY = Effort(passes=0, kicks=0, thorough_up_to=0)
 
 
 class Case:

@@ -1,0 +1,1 @@
+"""When a logger's readings count as a leak noticed."""
