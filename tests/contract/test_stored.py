@@ -23,6 +23,7 @@ def moved(path, tmp_path):
 
 CORRECTED = {"logger_accuracy", "logger_noise", "elevation_error", "demand_error"}
 CORRECTED |= {"demand_scatter", "demand_drift", "meter_noise", "trial_hours", "trial_step"}
+CORRECTED |= {"leak_min", "leak_max"}
 VERSION_1 = next(STORED.glob("version-1/*/*/study.json"))
 
 
