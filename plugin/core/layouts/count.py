@@ -12,7 +12,6 @@ from ...contract.errors import InputError
 from ...contract.language import tr, tr_count
 from ...contract.study import Study
 from ..jobs.job import Job
-from .knee import by_knee as by_knee
 
 # A logger that adds little is still bought if this many together add enough each.
 LOOK_AHEAD = 3
