@@ -6,11 +6,10 @@ import io
 from dataclasses import dataclass
 from typing import Any, TextIO
 
-_SPELLINGS = str.maketrans(
-    {"Δ": "d", "±": "+/-", "²": "2", "³": "3", "×": "x", "≤": "<=", "≥": ">=", "·": "*", "…": "..."}
-    | {"−": "-", "–": "-", "—": "-", "’": "'", "★": "*", "✓": "yes", "√": "sqrt", "→": "->"}
-    | {"σ": "sigma", "μ": "mu", "θ": "theta", "η": "eta", "ε": "epsilon", "δ": "delta"}
-)
+_SYMBOLS = {"±": "+/-", "²": "2", "³": "3", "×": "x", "≤": "<=", "≥": ">=", "·": "*", "…": "..."}
+_SYMBOLS |= {"−": "-", "–": "-", "—": "-", "’": "'", "★": "*", "✓": "yes", "√": "sqrt", "→": "->"}
+_SYMBOLS |= dict.fromkeys("\xa0\u2009\u202f", " ") | dict.fromkeys("“”„«»", '"')
+_GREEK = {"Δ": "d", "σ": "sigma", "μ": "mu", "θ": "theta", "η": "eta", "ε": "epsilon", "δ": "delta"}
 
 
 @dataclass
@@ -18,7 +17,9 @@ class _Spelling:
     stream: TextIO
 
     def write(self, text: str) -> int:
-        return self.stream.write(text.translate(_SPELLINGS))
+        has_greek = "Δ".encode(self.stream.encoding, "ignore")  # and then names are written in it
+        spellings = _SYMBOLS if has_greek else _SYMBOLS | _GREEK
+        return self.stream.write(text.translate(str.maketrans(spellings)))
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self.stream, name)
