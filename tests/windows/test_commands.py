@@ -82,3 +82,9 @@ def test_two_runs_at_once_share_one_cache(loggerplan, folder, placed):
 def test_design(loggerplan, folder):
     loggerplan("design", "example", "--loggers", 3, "--out", "crew.gpkg")
     assert len(pyogrio.read_dataframe(folder / "crew.gpkg", layer=0)) == 3
+
+
+def test_epanet_reads_from_a_temporary_folder_outside_the_code_page(loggerplan, folder):
+    (scratch := folder / "Łukasz").mkdir()
+    done = loggerplan("inspect", "example", "--json", TMP=str(scratch), TEMP=str(scratch))
+    assert json.loads(done.stdout)["junctions"] > 0

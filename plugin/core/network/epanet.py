@@ -142,18 +142,28 @@ def _scratch_folder_with(model_text: str) -> tempfile.TemporaryDirectory[str]:
 
 def _c_path(path: Path) -> bytes:
     """As C's fopen takes it: on Windows in the local code page, which a user's name may not fit."""
-    if sys.platform == "win32":
-        short = ctypes.create_unicode_buffer(_LONGEST_PATH + 1)
-        ctypes.windll.kernel32.GetShortPathNameW(str(path.parent), short, len(short))
-        encoded = str(Path(short.value or path.parent, path.name)).encode("mbcs", "replace")
+    if sys.platform != "win32":
+        encoded, is_exact = bytes(path), True
     else:
-        encoded = bytes(path)
-    if len(encoded) > _LONGEST_PATH or encoded.count(b"?") > str(path).count("?"):
+        name = _plainest_name(path)
+        encoded = name.encode("mbcs", "replace")
+        is_exact = encoded.decode("mbcs") == name  # else Ł has become L, or ?
+    if len(encoded) > _LONGEST_PATH or not is_exact:
         raise OutputError(
             f"EPANET cannot open files in {path.parents[1]}. Name a folder with a short, plain "
             "path in the environment variable TMPDIR."
         )
     return encoded
+
+
+def _plainest_name(path: Path) -> str:
+    """The worker runs in its scratch folder, so it needs no short names, which a disk may lack."""
+    if path.parent.parent == Path.cwd():
+        return str(path.relative_to(Path.cwd()))
+    short = ctypes.create_unicode_buffer(_LONGEST_PATH + 1)
+    if sys.platform == "win32":
+        ctypes.windll.kernel32.GetShortPathNameW(str(path.parent), short, len(short))
+    return str(Path(short.value or path.parent, path.name))
 
 
 class Project:
