@@ -95,7 +95,7 @@ class InstallDialog(QDialog):
     def _explanation(self) -> str:
         return tr(
             "LoggerPlan computes with EPANET and some Python packages, which it installs once. "
-            "That is a download of about 200 MB, and takes a few minutes. You can work meanwhile."
+            "That is a download of about 150 MB, and takes a few minutes. You can work meanwhile."
             "\n\nThey go into a private folder on this computer. That needs no administrator "
             "rights, and QGIS's own packages are left alone."
         )
