@@ -77,10 +77,12 @@ class Worker:
     def _do(self, session: Session, request: dict[str, Any], stop: threading.Event) -> Any:
         from ..core.network.drawing import drawing_of
         from ..core.support.monitor import Monitor
+        from ..core.support.watch import watched
 
         operation = request.get("op")
         if operation == "load":
-            return drawing_of(session.network(request["model"]))
+            with watched(Monitor(self._progress)):
+                return drawing_of(session.network(request["model"]))
         if operation == "run":
             monitor = Monitor(self._progress, self._partial, stop)
             return session.run(Study.from_dict(request["study"]), monitor).to_stored()

@@ -139,6 +139,7 @@ class Study:
             self.output.pressure_unit or model_units.pressure,
             self.output.flow_unit or model_units.flow,
             self.output.length_unit or model_units.length,
+            model_units.gravity,
         )
 
     def input_paths(self) -> list[str]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import floor, isfinite, log10
 
 # Each unit's size in metres of water, L/s or metres. The factors are EPANET's own, so that a
@@ -39,10 +39,12 @@ class Units:
     pressure: str = "m"
     flow: str = "L/s"
     length: str = "m"
+    gravity: float = 1.0  # specific gravity: a metre of heavier water is more psi, kPa or bar
 
     def _unit(self, quantity: str) -> tuple[str, float]:
+        weight = 1.0 if self.pressure in LENGTH_UNITS else self.gravity
         return {
-            "pressure": (self.pressure, PRESSURE_UNITS[self.pressure]),
+            "pressure": (self.pressure, PRESSURE_UNITS[self.pressure] / weight),
             "flow": (self.flow, FLOW_UNITS[self.flow]),
             "length": (self.length, LENGTH_UNITS[self.length]),
             "diameter": ("in", 0.0254) if self.length == "ft" else ("mm", 0.001),
@@ -57,6 +59,10 @@ class Units:
     def size(self, quantity: str) -> float:
         """One shown unit in metric: divide by it to show, multiply to store."""
         return self._unit(quantity)[1]
+
+    def metres_per(self, pressure_unit: str) -> float:
+        """Of this model's water."""
+        return replace(self, pressure=pressure_unit).size("pressure")
 
     def label(self, text: str, quantity: str) -> str:
         """'Mean Δp (psi)'."""

@@ -12,6 +12,7 @@ from ...contract.errors import SolveError, some_of
 from ...contract.language import tr
 from ...contract.times import format_time
 from ..hydraulics.conditions import Conditions, conditions_within
+from ..hydraulics.solver import Solver
 from ..hydraulics.stepping import Step, solve_step, start_run
 from ..hydraulics.supply import Supply
 from ..network.epanet import Link, Node, Project, Time
@@ -73,7 +74,7 @@ def replay(
     links, nodes = sites[is_flow], sites[~is_flow]
     stops, waiting = _stops(network, campaign), sorted(set(keep_s), reverse=True)
     starts, rows, kept, unbalanced, supply = [], [], {}, [], Supply(network)
-    with Project(network.text) as project:
+    with Solver(network) as project:
         flow_size, length_size = project.units.size("flow"), project.units.size("length")
         boundaries = Boundaries(project, network, records, stops)
         for now, converged, next_s in _steps(project, network, stops, boundaries):

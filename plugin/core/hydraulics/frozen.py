@@ -5,18 +5,22 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from ctypes import c_double, pointer
+from dataclasses import replace
 
 import numpy as np
 
 from ...contract.errors import SolveError
+from ...contract.language import tr
 from ...contract.times import format_time
-from ..network.epanet import Link, Node, Option, Project, State
-from ..network.model import LinkKind, Network, NodeKind
+from ..network.epanet import Link, Node, Option, State
+from ..network.model import LinkKind, Network
 from ..support.arrays import BoolArray, FloatArray, IndexArray
 from .conditions import Conditions
 from .headloss import head_loss_of
+from .levels import Levels
 from .outflows import Outflows
 from .point import WorkingPoint
+from .solver import Solver
 from .supply import Supply, carrying_links
 
 # A centimetre is below EPANET's default convergence, and round-off keeps some models from the
@@ -26,7 +30,8 @@ _TRIALS = (40.0, 40.0, 60.0, 200.0, 200.0)
 _SCHEDULES = re.compile(r"^\[(?:CONTROLS|RULES|DEMANDS)\]\n(?:[^\[].*\n)*", re.MULTILINE)
 _PATTERN_COUNT = 3
 _FRESH_FLOWS = 10
-_HAIR = 1e-7
+# A run at EPANET's default accuracy is itself some millimetres out.
+_SAME_PRESSURE_M, _LOOSE_RUN_M = 0.01, 0.1
 GOOD_FOR_CHOOSING = ACCURACIES.index(1e-5)
 
 
@@ -38,12 +43,10 @@ class FrozenModel:
 
     def __init__(self, network: Network) -> None:
         self.network = network
-        self.project = project = Project(_SCHEDULES.sub("", network.text))
+        self.project = project = Solver(network, _SCHEDULES.sub("", network.text))
         count = network.junction_count
         self._flow_size, self._length_size = map(project.units.size, ("flow", "length"))
-        self._tanks = np.flatnonzero(network.node_kind == NodeKind.TANK)
-        self._reservoirs = np.flatnonzero(network.node_kind == NodeKind.RESERVOIR)
-        self._limits = self._tighten_limits()
+        self.levels = Levels(project, network)
         self._demand_lps = project.node_values(Node.BASE_DEMAND)[:count] * self._flow_size
         self._roughness = network.roughness
         self._supply = Supply(network)
@@ -63,25 +66,32 @@ class FrozenModel:
         self.project.close()
 
     def solve(self, conditions: Conditions, roughness: FloatArray | None = None) -> WorkingPoint:
-        """`roughness` is [link], in the model's units. Raises SolveError unless it converges."""
+        """`roughness` is [link], in the model's units. Raises SolveError unless it converges.
+
+        Some networks have several steady states. At a simulated instant it is the simulation's.
+        """
         self._set_demands(conditions.demand_lps)
         self._set_roughness(self.network.roughness if roughness is None else roughness)
-        self._set_levels(conditions.source_head_m)
-        self._last = None
-        shut = conditions.state == State.CLOSED
-        unlike_start = ~self.network.is_pipe | (shut != self.network.starts_closed)
-        for held_shut in self._ways_to_start(conditions):
-            self.project.call("initH", 0 if self._warm else _FRESH_FLOWS)
-            self._set_links(conditions, unlike_start)
-            self.hold_shut(np.flatnonzero(held_shut))
-            point = self._read(conditions) if self.converge() else None
+        self.levels.set(conditions.source_head_m, conditions.state)
+        self._last, found = None, []
+        for start in self._ways_to_start(conditions):
+            point = self._solve_from(start, self._warm)
+            if point and self._stalled(point):  # start that pump again, among settled flows
+                point = self._solve_from(start, warm=True) or point
             if point and not (self._warm and self._stalled(point)):
-                self._warm = True
-                return point
+                if self._agrees(point):
+                    self._warm = True
+                    return point
+                found.append(point)
             self._warm = False
+        if found:
+            return self._nearest(found, conditions)
+        message = tr(
+            "{model} has no steady solution at {time}. Run it in EPANET: its status report "
+            "names the valves or pumps that keep switching."
+        )
         raise SolveError(
-            f"{self.network.name} does not converge at {format_time(conditions.time_s)}. "
-            "Run it in EPANET: its status report names the valves or pumps that keep switching."
+            message.format(model=self.network.name, time=format_time(conditions.time_s))
         )
 
     def follow(self, conditions: Conditions) -> WorkingPoint:
@@ -89,16 +99,15 @@ class FrozenModel:
         if self._warm and (last := self._last) is not None:
             changed = (conditions.state != last.state) | (conditions.setting != last.setting)
             self._set_demands(conditions.demand_lps)
-            self._set_levels(conditions.source_head_m)
+            self.levels.set(conditions.source_head_m, conditions.state)
             self._set_links(conditions, changed | (conditions.held_shut != last.held_shut))
             self.hold_shut(np.flatnonzero(conditions.held_shut))
-            # Some networks have two steady states, so trust only the simulation's own.
             point = self._read(conditions) if self.converge() else None
-            if point and np.array_equal(point.state, conditions.state) and not self._stalled(point):
+            if point and _same_states(point) and not self._stalled(point) and self._agrees(point):
                 self._last = conditions
                 return point
         point = self.solve(conditions)
-        self._last = conditions if np.array_equal(point.state, conditions.state) else None
+        self._last = point.conditions if _same_states(point) else None
         return point
 
     def forget(self) -> None:
@@ -123,20 +132,49 @@ class FrozenModel:
         links = links[self.network.link_kind[links] != LinkKind.CHECK_VALVE]
         self.project.set_link_values(Link.STATUS, links, np.zeros(len(links)))
 
-    def tanks_at_limit(self, point: WorkingPoint) -> IndexArray:
-        """The tanks that are full or empty."""
-        levels = (point.head_m - self.network.elevation_m)[self._tanks] / self._length_size
-        return self._tanks[(np.abs(levels - np.array(self._limits)) < 100 * _HAIR).any(axis=0)]
-
-    def _ways_to_start(self, conditions: Conditions) -> Iterator[BoolArray]:
+    def _ways_to_start(self, conditions: Conditions) -> Iterator[Conditions]:
         """Warm, then cold, then with the links that the simulation found shut held so."""
         if self._warm:
-            yield conditions.held_shut
-        yield conditions.held_shut
-        yield conditions.held_shut | (conditions.state <= State.CLOSED)
+            yield conditions
+        yield conditions
+        shut = conditions.held_shut | (conditions.state <= State.CLOSED)
+        yield replace(conditions, held_shut=shut)
+
+    def _solve_from(self, conditions: Conditions, warm: bool) -> WorkingPoint | None:
+        shut, network = conditions.state == State.CLOSED, self.network
+        self.project.call("initH", 0 if warm else _FRESH_FLOWS)
+        self._set_links(conditions, ~network.is_pipe | (shut != network.starts_closed))
+        self.hold_shut(np.flatnonzero(conditions.held_shut))
+        return self._read(conditions) if self.converge() else None
+
+    def _agrees(self, point: WorkingPoint) -> bool:
+        return self._gaps_m(point).max() <= _SAME_PRESSURE_M
+
+    def _gaps_m(self, point: WorkingPoint) -> FloatArray:
+        """[junction] from the simulation, if that solved the same network, beyond tanks' moves."""
+        conditions, simulated = point.conditions, point.conditions.simulated_pressure_m
+        if not (
+            conditions.is_simulated and np.array_equal(point.roughness, self.network.roughness)
+        ):
+            return np.zeros(len(simulated))
+        moved = np.abs(conditions.source_head_m - conditions.step_head_m).max()
+        gaps = np.abs(np.maximum(point.pressure_m, 0) - np.maximum(simulated, 0))
+        return np.nan_to_num(gaps - moved)
+
+    def _nearest(self, found: list[WorkingPoint], conditions: Conditions) -> WorkingPoint:
+        """None agrees with the simulation. Junctions that still differ are left out."""
+        if np.array_equal(conditions.source_head_m, conditions.step_head_m):
+            best = min(found, key=lambda point: self._gaps_m(point).sum())
+        else:  # a valve can magnify the tanks' moves, so compare at the step itself
+            best = self.solve(conditions.at_its_step())
+        simulated = best.conditions.simulated_pressure_m.copy()
+        simulated[self._gaps_m(best) > _LOOSE_RUN_M] = np.nan
+        settled = replace(conditions, simulated_pressure_m=simulated, as_simulated=())
+        self._warm = False
+        return self.solve(replace(settled, held_shut=best.conditions.held_shut))
 
     def _stalled(self, point: WorkingPoint) -> bool:
-        """A warm start can leave a constant-power pump stuck at no flow."""
+        """A start can leave a constant-power pump stuck at no flow."""
         conditions, network = point.conditions, self.network
         running = (conditions.state > State.CLOSED) & ~conditions.held_shut
         idle = ~carrying_links(network, point.state, point.flow_lps)
@@ -162,24 +200,6 @@ class FrozenModel:
             self.project.set_link_values(Link.ROUGHNESS, changed, roughness[changed])
             self._roughness = roughness.copy()
 
-    def _set_levels(self, source_head_m: FloatArray) -> None:
-        count, size = self.network.junction_count, self._length_size
-        heads = source_head_m[self._reservoirs - count] / size
-        self.project.set_node_values(Node.ELEVATION, self._reservoirs, heads)
-        levels = (source_head_m[self._tanks - count] - self.network.elevation_m[self._tanks]) / size
-        # EPANET takes a tank for full or empty only at exactly its limit, and refuses a level that
-        # round-off has put past it. So the limits move in by a hair, and the level meets them.
-        self.project.set_node_values(Node.TANK_LEVEL, self._tanks, np.clip(levels, *self._limits))
-
-    def _tighten_limits(self) -> tuple[FloatArray, FloatArray]:
-        project, tanks = self.project, self._tanks
-        low, high = (project.node_values(what)[tanks] for what in (Node.MIN_LEVEL, Node.MAX_LEVEL))
-        project.set_node_values(Node.TANK_LEVEL, tanks, (low + high) / 2)
-        hair = np.minimum(_HAIR, (high - low) / 4)
-        project.set_node_values(Node.MIN_LEVEL, tanks, low + hair)
-        project.set_node_values(Node.MAX_LEVEL, tanks, high - hair)
-        return low + hair, high - hair
-
     def _set_links(self, conditions: Conditions, links: BoolArray) -> None:
         project, network, state = self.project, self.network, conditions.state
         kind, shut = network.link_kind, state == State.CLOSED
@@ -204,3 +224,7 @@ class FrozenModel:
         return WorkingPoint(
             conditions, head, pressure, flow, state, self._roughness, slope, share, supplied
         )
+
+
+def _same_states(point: WorkingPoint) -> bool:
+    return np.array_equal(point.state, point.conditions.state)

@@ -16,6 +16,7 @@ from .friction import CFS_LPS, FOOT_M, ROUGHNESS_POWER, DarcyWeisbach, minor_res
 from .point import WorkingPoint
 
 _LEAST_SLOPE = 1e-7 * FOOT_M / CFS_LPS  # EPANET's
+_SHUT_RESISTANCE = 1e8 * FOOT_M / CFS_LPS**2  # EPANET's, of a PCV at 0%
 _LEAST_FLOW_LPS = 1e-12
 _COMPLEX_STEP = 1e-30
 _CONSTANT_POWER, _POWER_LAW, _CUSTOM_CURVE = range(3)
@@ -173,8 +174,10 @@ class HeadLoss:
         if kind == LinkKind.GPV:
             slope, least, most = _segment(self._curves[link], abs(flow))
             return _DeviceLaw(slope, 1.0, *sorted(np.copysign([least, most], flow)))
-        if setting <= 0:
+        if setting <= 0 and point.conditions.state[link] != State.ACTIVE:  # fixed open
             return None
+        if kind == LinkKind.PCV and setting <= 0:
+            return _DeviceLaw(_SHUT_RESISTANCE, 2.0)
         if kind == LinkKind.TCV:
             return _DeviceLaw(float(minor_resistance(setting, self._diameter_m[link])), 2.0)
         if kind == LinkKind.PCV:

@@ -6,7 +6,6 @@ import ctypes
 
 import numpy as np
 
-from ...contract.units import PRESSURE_UNITS
 from ..network.epanet import Link, Node, Option, Project
 from ..network.model import Network
 from ..support.arrays import FloatArray
@@ -17,11 +16,10 @@ _WHOLE = 1 - 1e-6
 
 class Outflows:
     def __init__(self, project: Project, network: Network) -> None:
-        self._project, self._count = project, network.junction_count
+        self._project, self._count, self._units = project, network.junction_count, network.units
         self._flow_size = project.units.size("flow")
         self.emitters = project.node_values(Node.EMITTER)[: self._count]
         self.emitter_exponent = project.number("getoption", Option.EMITTER_EXPONENT)
-        self._gravity = project.number("getoption", Option.SPECIFIC_GRAVITY)
         self._leak_area, self._leak_growth = (
             network.shared_by_ends(project.link_values(what) * network.length_m)
             for what in (Link.LEAK_AREA, Link.LEAK_EXPANSION)
@@ -33,9 +31,6 @@ class Outflows:
         self._demand_exponent = numbers[2].value
         self._steady = np.zeros(self._count), np.ones(self._count)
 
-    def _metres_per(self, unit: str) -> float:
-        return PRESSURE_UNITS[unit] / (1.0 if unit in ("m", "ft") else self._gravity)
-
     @property
     def depend_on_pressure(self) -> bool:
         leaking = (self._leak_area + self._leak_growth).any()
@@ -43,12 +38,12 @@ class Outflows:
 
     def head_of(self, pressure: float) -> float:
         """Metres, from the model's pressure unit."""
-        return pressure * self._metres_per(self._project.units.pressure)
+        return pressure * self._units.size("pressure")
 
     def emitter_setting(self, coefficient: float) -> float:
         """An emitter's L/s at 1 m of pressure, in the model's units."""
-        unit = "m" if self._project.units.length == "m" else "psi"
-        return coefficient / self._flow_size * self._metres_per(unit) ** self.emitter_exponent
+        unit = "m" if self._units.length == "m" else "psi"
+        return coefficient / self._flow_size * self._units.metres_per(unit) ** self.emitter_exponent
 
     def read(self, pressure_m: FloatArray, demand_lps: FloatArray) -> tuple[FloatArray, FloatArray]:
         """Of the last solve: ∂outflow/∂pressure, and the share of each demand delivered."""

@@ -32,7 +32,7 @@ class WorkingPoint:
 
     @property
     def cut_off(self) -> BoolArray:
-        """[junction]: here, or in the simulation, which may have shut an idle check valve."""
+        """[junction]: here, or in the simulation. See Supply.drawable."""
         return ~self.supplied | np.isnan(self.conditions.simulated_pressure_m)
 
     @property

@@ -11,11 +11,14 @@ from collections.abc import Generator, Sequence
 from typing import NamedTuple
 
 from ...contract.errors import SolveError
+from ...contract.language import tr
 from ...contract.times import format_time
 from ...contract.units import Units
 from ..network.epanet import Link, Node, Option, Project, Time
 from ..network.model import Network
 from ..support.arrays import FloatArray
+from ..support.watch import still_working
+from .solver import Solver
 
 _LOOSEST_ACCURACY = 1e-3  # EPANET's default
 _EXTRA_TRIALS = 10.0
@@ -35,12 +38,13 @@ class Step(NamedTuple):
     length_s: int
     times_s: list[int]  # those asked for that fall within it
     unbalanced_s: list[int]  # steps since the last one read, at which EPANET did not converge
+    forced_open: tuple[int, ...] = ()  # see Solver
 
 
 def steps_at(network: Network, times_s: Sequence[int]) -> Generator[Step, None, None]:
     """In the order of time, even past the model's own duration."""
     waiting, unbalanced = deque(sorted(set(times_s))), []
-    with Project(network.text) as project:
+    with Solver(network) as project:
         longest_step = start_run(project, waiting[-1])
         while waiting:
             now = project.seconds("gettimeparam", Time.ELAPSED)
@@ -50,13 +54,15 @@ def steps_at(network: Network, times_s: Sequence[int]) -> Generator[Step, None, 
             values = _read(project) if waiting[0] < now + longest_step else None
             length = project.seconds("nextH")
             if length == 0:
-                raise SolveError(f"{network.name}: EPANET halts at {format_time(now)}.")
+                message = tr("{model}: EPANET halts at {time}.")
+                raise SolveError(message.format(model=network.name, time=format_time(now)))
             within = []
             while values and waiting and waiting[0] < now + length:
                 within.append(waiting.popleft())
             if values and within:
                 later = project.node_values(Node.HEAD)
-                yield Step(*values, later, project.units, now, length, within, unbalanced)
+                forced = tuple(project.forced_open)
+                yield Step(*values, later, project.units, now, length, within, unbalanced, forced)
                 unbalanced = []
 
 
@@ -74,12 +80,16 @@ def start_run(project: Project, last_s: int) -> int:
 
 def solve_step(project: Project, network: Network, now: int) -> bool:
     """Returns whether it converged."""
+    still_working(tr("Simulating the model"), now / project.seconds("gettimeparam", Time.DURATION))
     try:
         return project.solve()
     except SolveError as error:
-        raise SolveError(
-            f"{network.name} does not solve at {format_time(now)}. {error} "
+        message = tr(
+            "{model} does not solve at {time}. {cause} "
             "Check that every junction has an open route to a reservoir or a tank."
+        )
+        raise SolveError(
+            message.format(model=network.name, time=format_time(now), cause=error)
         ) from error
 
 

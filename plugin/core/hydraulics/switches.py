@@ -24,7 +24,7 @@ class Switches:
         network, flow = model.network, point.flow_lps
         kind, ends, setting = network.link_kind, network.link_nodes, point.conditions.setting
         is_open = point.state > State.CLOSED
-        at_limit = np.isin(ends, model.tanks_at_limit(point)).any(axis=1)
+        at_limit = np.isin(ends, model.levels.tanks_at_limit(point.head_m)).any(axis=1)
         one_way = np.isin(kind, _ONE_WAY) | at_limit
         least, most = laws.least_flow_lps[:, 0].copy(), laws.most_flow_lps[:, 0].copy()
         backward = at_limit & (flow < _BACKFLOW_LPS)

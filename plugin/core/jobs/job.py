@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from ...contract.display import MapView
 from ...contract.errors import InputError, LimitError, SolveError, some_of
+from ...contract.language import tr
 from ...contract.result import Result, Site
 from ...contract.study import SETTINGS, Study
 from ...contract.times import format_time
@@ -26,6 +27,7 @@ from ..support.cache import Cache
 from ..support.limits import MAX_LOGGERS
 from ..support.parallel import Runner
 from .simulator import Simulator
+from .soundness import doubts_about_elevations, doubts_about_run, dry_tanks, sound_part
 
 T = TypeVar("T")
 # Up to this many responses are kept for every junction, so that any later layout reuses them.
@@ -47,7 +49,7 @@ class Job:
         self.monitor = runner.monitor
         self.units = study.units(model.units)
         self._cache = cache
-        self._warnings = [*self.network.warnings, *setup.warnings]
+        self._warnings = [*self.network.warnings, *setup.warnings, *doubts_about_elevations(model)]
         self.simulator = Simulator(self.network, cache, study.general.working_points)
 
     def variant(self, **settings: Any) -> Job:
@@ -64,9 +66,7 @@ class Job:
 
     def conditions(self, times_s: Sequence[int]) -> list[Conditions]:
         run = self.simulator.at(list(times_s))
-        if run.unbalanced_s:
-            when = some_of([format_time(time) for time in run.unbalanced_s], 3)
-            self.warn(f"EPANET did not converge at {when}, so later tank levels may be off.")
+        self._warnings += doubts_about_run(self.network, run)
         return run.conditions
 
     def points(self, times_s: Sequence[int]) -> list[WorkingPoint]:
@@ -78,8 +78,8 @@ class Job:
 
     @cached_property
     def day(self) -> list[Conditions]:
-        """The first day's working points, not yet solved."""
-        return self.conditions(self.simulator.day_times)
+        """The first day's working points, not yet solved. A tank that runs dry may shorten it."""
+        return sound_part(self.conditions(self.simulator.day_times))
 
     @cached_property
     def reference(self) -> WorkingPoint:
@@ -93,10 +93,11 @@ class Job:
         by_demand = sorted(self.day, key=lambda each: -round(each.total_demand_lps, 6))
         running = (each for each in by_demand if (each.simulated_pressure_m >= 0).any())
         if (chosen := next(running, by_demand[0])) is not by_demand[0]:
-            self.warn(
-                f"At the peak of demand, {format_time(by_demand[0].time_s)}, no junction has "
-                f"pressure, so {format_time(chosen.time_s)} is used. Check that no tank runs dry."
+            message = tr(
+                "At the peak of demand, {peak}, no junction has pressure, so {time} is used."
             )
+            peak, time = (format_time(each.time_s) for each in (by_demand[0], chosen))
+            self.warn(message.format(peak=peak, time=time))
         return chosen
 
     @cached_property
@@ -104,18 +105,24 @@ class Job:
         """[junction]: in the study, and with a meaningful pressure at the reference time."""
         point, scope = self.reference, self.setup.scope
         when = format_time(point.time_s)
-        faults = {"are cut off": point.cut_off, "have negative pressure": ~point.cut_off}
-        for fault, suspects in faults.items():
+        for message, suspects in (
+            (tr("Left out, as they are cut off at {time}: {junctions}."), point.cut_off),
+            (
+                tr("Left out, as they have negative pressure at {time}: {junctions}."),
+                ~point.cut_off,
+            ),
+        ):
             if names := self.network.names(np.flatnonzero(suspects & ~point.usable & scope)):
-                self.warn(f"Left out, as they {fault} at {when}: {some_of(names)}.")
+                self.warn(message.format(time=when, junctions=some_of(names)))
         return point.usable & scope
 
     def require_usable(self) -> None:
         if not self.usable.any():
-            raise SolveError(
-                f"{self.network.name}: at {format_time(self.reference.time_s)} every junction is "
-                "cut off or has negative pressure. Check its sources, valves and units in EPANET."
-            )
+            moment = self.reference.conditions
+            message = tr("{model}: at {time} every junction is cut off or has negative pressure.")
+            message = message.format(model=self.network.name, time=format_time(moment.time_s))
+            advice = tr("Check its sources, valves and units in EPANET.")
+            raise SolveError(f"{message} {next(dry_tanks(self.network, [moment]), advice)}")
 
     @cached_property
     def candidates(self) -> IndexArray:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from itertools import pairwise
 
-from ..hydraulics.conditions import DAY_POINTS, Simulation, day_times, simulate
+from ..hydraulics.conditions import DAY_POINTS, Conditions, Simulation, day_times, simulate
 from ..hydraulics.point import WorkingPoint
 from ..hydraulics.series import solve_for_choosing
 from ..network.model import Network
@@ -12,6 +12,7 @@ from ..support.cache import Cache
 from ..support.limits import require_memory
 from ..support.monitor import Monitor
 from ..support.parallel import Runner
+from .soundness import sound_part
 
 _BYTES_PER_LINK_AND_POINT = 60  # of a Conditions and its WorkingPoint
 # By time, the day's points that differ from the one before; None where one does not solve.
@@ -34,8 +35,11 @@ class Simulator:
         key = network.fingerprint, "conditions", times_s
         return self._cache.get(key, lambda: simulate(network, times_s, monitor), lasting=True)
 
+    def day(self, monitor: Monitor | None = None) -> list[Conditions]:
+        return sound_part(self.at(self.day_times, monitor).conditions)
+
     def solved_day(self, runner: Runner) -> SolvedDay:
-        day = self.at(self.day_times, runner.monitor.stretch(0.0, 0.5)).conditions
+        day = self.day(runner.monitor.stretch(0.0, 0.5))
         distinct = [day[0], *(now for before, now in pairwise(day) if not now.same_as(before))]
         points = self._cache.get(
             (self._network.fingerprint, "solved day", self.day_times),

@@ -6,8 +6,10 @@ import hashlib
 
 import numpy as np
 
+from ...contract.language import tr
 from ...contract.units import FLOW_UNITS, Units
-from ..support.arrays import BoolArray, FloatArray
+from ..support.arrays import BoolArray, FloatArray, IndexArray
+from ..support.watch import still_working
 from .document import LINK_SECTIONS, NODE_SECTIONS, Document, Row
 from .mend.connections import link_ends
 from .mend.options import FLOW_KEYWORDS, PRESSURE_KEYWORDS, is_metric
@@ -30,7 +32,9 @@ def assemble(document: Document, source: str) -> Network:
         return np.concatenate([_numbers(pipes, pipe_word), np.zeros(len(rows("PUMPS"))), of_valves])
 
     length_m = by_link(3) * units.size("length")
+    still_working(tr("Drawing the model"), 0.0)
     xy, guessed = node_positions(document, node_index, link_nodes, length_m)
+    still_working(tr("Drawing the model"), 0.5)
     text = solver_text(document)
     nodes = [row for section in NODE_SECTIONS for row in rows(section)]
     return Network(
@@ -48,6 +52,7 @@ def assemble(document: Document, source: str) -> Network:
         node_kind=np.array(_node_kinds(document), dtype=np.intp),
         elevation_m=_numbers(nodes, 1) * units.size("length"),
         base_demand_lps=_base_demands(document, node_index) * units.size("flow"),
+        two_way_emitters=_two_way_emitters(document, node_index),
         xy=xy,
         guessed_xy=guessed,
         schematic=document.schematic,
@@ -68,7 +73,14 @@ def assemble(document: Document, source: str) -> Network:
 def _units(document: Document) -> Units:
     flow = list(FLOW_UNITS)[FLOW_KEYWORDS.index(document.option("UNITS") or "GPM")]
     pressure, length = ("m", "m") if is_metric(document) else ("psi", "ft")
-    return Units(PRESSURE_KEYWORDS.get(document.option("PRESSURE"), pressure), flow, length)
+    pressure = PRESSURE_KEYWORDS.get(document.option("PRESSURE"), pressure)
+    return Units(pressure, flow, length, float(document.option("SPECIFIC", "GRAVITY") or 1))
+
+
+def _two_way_emitters(document: Document, node_index: dict[str, int]) -> IndexArray:
+    rows = [] if document.option("BACKFLOW", "ALLOWED") == "NO" else document.rows("EMITTERS")
+    coefficients = {node_index[row.words[0]]: float(row.words[1]) for row in rows}
+    return np.array([node for node, size in coefficients.items() if size], dtype=np.intp)
 
 
 def _numbers(rows: list[Row], at: int) -> FloatArray:

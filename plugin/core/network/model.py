@@ -55,6 +55,7 @@ class Network:
     node_kind: IndexArray = field(repr=False)
     elevation_m: FloatArray = field(repr=False)
     base_demand_lps: FloatArray = field(repr=False)  # [junction], all categories summed
+    two_way_emitters: IndexArray = field(repr=False)  # they take water in at negative pressure
     xy: FloatArray = field(repr=False)  # [node, 2]
     schematic: bool  # the model has no coordinates, so `xy` is ours
     link_ids: list[str] = field(repr=False)

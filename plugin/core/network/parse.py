@@ -7,6 +7,8 @@ from difflib import get_close_matches
 from itertools import takewhile
 
 from ...contract.errors import some_of
+from ...contract.language import tr
+from ..support.watch import still_working
 from .document import FREE_TEXT_SECTIONS, SECTIONS, Document, Row
 
 # In copies that the first release saved. A short id follows, and then the user's own.
@@ -24,6 +26,7 @@ def parse_document(text: str, name: str) -> Document:
     headers = _headers(lines)
     skipped = []
     for (start, written), (end, _) in zip(headers, [*headers[1:], (len(lines), "")]):
+        still_working(tr("Reading the model"), start / len(lines))
         section = _section_named(written)
         rows = _rows(lines, start + 1, end, section in FREE_TEXT_SECTIONS)
         if section == "END":

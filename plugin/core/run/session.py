@@ -23,6 +23,7 @@ from ..support.disk_cache import users_disk_cache
 from ..support.limits import lack_of_memory_explained
 from ..support.monitor import Monitor
 from ..support.parallel import Runner, one_blas_thread
+from ..support.watch import watched
 
 # Each module has `run(job) -> Result`, and is imported only when it is asked for.
 _COMMANDS = {
@@ -88,10 +89,10 @@ class Session:
             from ..export.write import check_target
 
             output_warnings = check_target(study.output.out, study)
-        if monitor:
+        with watched(monitor or Monitor()) as monitor:
             monitor.progress(0.0, tr("Reading the model"))
-        job = self.job(study, monitor, model)
-        result = _result_of(job)
+            job = self.job(study, monitor, model)
+            result = _result_of(job)
         if study.how_many.pick and result.layouts:
             result.layout()
         if study.output.out:

@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ..hydraulics.solver import Solver
 from ..hydraulics.stepping import solve_step, start_run
 from ..network.epanet import Link, Node, Project, Time
 from ..network.model import Network
@@ -17,7 +18,7 @@ Probe = Callable[[Project], FloatArray]
 def record(network: Network, until_s: int, *probes: Probe) -> tuple[IndexArray, list[FloatArray]]:
     """The times, and each probe's [time, value]. Values hold from one time to the next."""
     times, rows = [], []
-    with Project(network.text) as project:
+    with Solver(network) as project:
         start_run(project, until_s)
         while (now := project.seconds("gettimeparam", Time.ELAPSED)) <= until_s:
             solve_step(project, network, now)

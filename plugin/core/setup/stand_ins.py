@@ -10,7 +10,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...contract.units import PRESSURE_UNITS
 from ..network.edit import word
 from ..support.arrays import FloatArray, IndexArray
 from .controls import add_timers
@@ -38,13 +37,6 @@ class ValveSeries:
     head_measured: bool = False
 
 
-def metres_per_setting(editor: Editor) -> float:
-    """Of a valve's setting, which is in the model's unit of pressure."""
-    unit = editor.network.units.pressure
-    gravity = float(editor.document.option("SPECIFIC", "GRAVITY") or 1)
-    return PRESSURE_UNITS[unit] / (1.0 if unit in ("m", "ft") else gravity)
-
-
 class StandIns:
     """Adds the stand-ins of one valve. `beside` gives each new node the user's node by it."""
 
@@ -67,7 +59,7 @@ class StandIns:
         level = float(self._network.elevation_m[self._inlet])
         if editor.document.option("DEMAND", "MODEL") == "PDA":  # the valve took its flow in full
             required = float(editor.document.option("REQUIRED", "PRESSURE") or 0.1)
-            level -= required * metres_per_setting(editor) + _DRAIN_DEPTH_M
+            level -= required * editor.size("pressure") + _DRAIN_DEPTH_M
         demand = word(base / editor.size("flow")), pattern
         consumer = self._node("JUNCTIONS", "flow", self._inlet, level, *demand)
         if trimmed:
@@ -91,7 +83,7 @@ class StandIns:
             level = float(self._network.elevation_m[self._outlet])
             reservoir, source = source, self._node("JUNCTIONS", "drop", self._outlet, level)
             excess = held[self._periods.of(self._series.times_s)] - head
-            self._trim("PBV", reservoir, source, excess / metres_per_setting(editor))
+            self._trim("PBV", reservoir, source, excess / editor.size("pressure"))
         # Like the valve, it lets no water back; unless the valve was fixed open, and did.
         status = "CV" if self._series.flow_lps.min() >= 0 else "OPEN"
         return self._stub("out", source, self._network.node_ids[self._outlet], status)

@@ -15,7 +15,7 @@ from .controls import Timetable, controlled_links, timetable
 from .editing import Editor
 from .readings import Readings
 from .recording import of_links, of_nodes, record
-from .stand_ins import ValveSeries, metres_per_setting
+from .stand_ins import ValveSeries
 
 _NO_FLOW_LPS = 1e-3
 _SHUT_MARGIN_M = 1.0
@@ -38,7 +38,7 @@ def simulated_series(
         of_links(Link.SETTING, links),
     )
     own_state, own_setting = state[:, : len(valves)], setting[:, : len(valves)]
-    aimed = network.elevation_m[outlets] + own_setting * metres_per_setting(editor)
+    aimed = network.elevation_m[outlets] + own_setting * editor.size("pressure")
     opening = np.minimum(np.where(own_setting != 0, aimed, below - _SHUT_MARGIN_M), above)
     supply = np.where(own_state <= State.CLOSED, np.minimum(opening, below), below)
     # A cut-off junction's head is any huge negative number.

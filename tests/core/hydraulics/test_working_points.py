@@ -79,4 +79,4 @@ def test_a_peak_at_which_the_tank_is_dry_is_not_the_reference(write_model):
     model += "[PATTERNS]\nP 0.5 1 0.5 0.5 0.5 0.5 3\n[OPTIONS]\nUNITS LPS\n"
     result = loggerplan.inspect(write_model(model))
     assert result.at == "1:00" and not result.excluded
-    assert any("6:00" in text and "dry" in text for text in result.warnings)
+    assert any("Tank T " in text and "dry" in text for text in result.warnings)

@@ -6,7 +6,9 @@ After `mend`, keywords are whole and in upper case, and numbers have decimal poi
 from __future__ import annotations
 
 from ....contract.errors import LimitError
+from ....contract.language import tr
 from ...support.limits import MAX_JUNCTIONS
+from ...support.watch import still_working
 from ..document import Document
 from .connections import check_valve_connections, remove_unsupplied
 from .curves import mend_curves, mend_patterns, mend_pumps
@@ -24,10 +26,12 @@ def mend(document: Document) -> None:
             "Skeletonise the model, or export one zone of it."
         )
     findings = Findings(document)
-    for step in (
+    steps = (
         *(mend_options, mend_times, mend_patterns, mend_nodes, mend_pipes, mend_pumps),
         *(mend_valves, mend_curves, mend_demands, check_valve_connections),
         *(mend_statuses, mend_controls, mend_rules, remove_unsupplied),
-    ):
+    )
+    for done, step in enumerate(steps):
+        still_working(tr("Checking the model"), done / len(steps))
         step(findings)
     findings.conclude()

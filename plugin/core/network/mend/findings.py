@@ -7,6 +7,7 @@ import re
 from collections.abc import Collection, Sequence
 
 from ....contract.errors import ModelError, did_you_mean
+from ....contract.language import tr
 from ....contract.times import format_time
 from ..document import HYDRAULIC_SECTIONS, LINK_SECTIONS, NODE_SECTIONS, Document, Row
 from ..recognise import cut_off
@@ -125,6 +126,10 @@ class Findings:
         if (hours := _hours(written)) is None:
             self.error(row, f"{subject} is {written or 'missing'}. Write it as 8:30 or 8.5.")
             return
+        if hours >= _LONGEST_HOURS:
+            message = tr("{subject} is {value}, but must be under {limit:,} hours.")
+            self.error(row, message.format(subject=subject, value=written, limit=_LONGEST_HOURS))
+            return
         is_plain = re.fullmatch(r"\d{1,6}(\.\d{1,12}|(:\d\d){1,2})?", written, re.ASCII)
         row.words[at:] = [written if is_plain else format_time(round(3600 * hours))]
         if "," in written or re.match(r"(1[3-9]|2\d)\b.*[AP]M", written.upper()):
@@ -171,4 +176,4 @@ def _hours(text: str) -> float | None:
     size = next((size for start, size in _HOURS_IN.items() if (unit or "H").startswith(start)), 0)
     if not size or (len(parts) > 1 and size != 1):
         return None
-    return hours * size if hours * size < _LONGEST_HOURS else None
+    return hours * size
