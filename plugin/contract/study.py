@@ -17,6 +17,7 @@ from .settings.accuracy import AccuracySettings
 from .settings.campaign import CampaignSettings
 from .settings.declare import PATH_KINDS, Setting, flag_of, name_of
 from .settings.design import FIELD_TEST_PRESET, DesignSettings
+from .settings.fitting import FittingSettings
 from .settings.general import GeneralSettings
 from .settings.genetic import GeneticSettings
 from .settings.grouping import GroupingSettings
@@ -68,6 +69,7 @@ class Study:
     grouping: GroupingSettings
     pack: PackSettings
     campaign: CampaignSettings
+    fitting: FittingSettings
 
     def __init__(self, command: str = "place", model: Any = "", **settings: Any) -> None:
         if not isinstance(command, str) or command not in COMMANDS:

@@ -16,7 +16,7 @@ class ParameterSettings:
         "Pipe groups",
         "Pipes that share a roughness: a table with the columns pipe and group. "
         "Default: by material and diameter, merged until the loggers can tell them apart.",
-        commands=("design", "pack"),
+        commands=("design", "pack", "calibrate"),
     )
     pipe_groups_by: str | None = setting(
         None,
@@ -24,14 +24,14 @@ class ParameterSettings:
         "Group pipes by",
         "Fields, with commas between them: material (the pipes' tags), diameter, roughness, "
         "or any columns of the table of pipe groups.",
-        commands=("design", "pack"),
+        commands=("design", "pack", "calibrate"),
     )
     field_classes: int = setting(
         6,
         Kind.INTEGER,
         "Classes of a numeric field",
         "A field with more values than this, such as the year laid, is cut into ranges.",
-        commands=("design", "pack"),
+        commands=("design", "pack", "calibrate"),
         minimum=1,
         maximum=100,
     )
@@ -49,7 +49,7 @@ class ParameterSettings:
         Kind.NODE_TABLE,
         "Demand groups",
         "Your own groups of junctions: a table with the columns node and group.",
-        commands=("place", "design", "group", "pack"),
+        commands=("place", "design", "group", "pack", "calibrate"),
     )
     auto_demand_groups: int = setting(
         0,

@@ -23,7 +23,10 @@ def own_demand_groups(job: Job) -> tuple[IndexArray, list[str]] | None:
     has_demand = job.reference.demand_lps > 0
     if not has_demand[junctions].any():
         raise InputError("Demand groups: none of their junctions has a demand.")
-    still_unknown = job.study.command in ("design", "pack") and job.study.accuracy.errors == "field"
+    still_unknown = (
+        job.study.command in ("design", "pack", "calibrate")
+        and job.study.accuracy.errors == "field"
+    )
     if not still_unknown and (missing := int((has_demand & job.usable & (groups < 0)).sum())):
         job.warn(f"{missing:,} junctions with a demand are in no group, and are taken as known.")
     return groups, names

@@ -15,7 +15,6 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.sparse import csr_array, diags_array
 
 from ..hydraulics.conditions import Conditions
 from ..hydraulics.friction import minor_resistance
@@ -23,7 +22,7 @@ from ..hydraulics.headloss import head_loss_of
 from ..hydraulics.point import WorkingPoint
 from ..hydraulics.sensitivity import Linearisation
 from ..hydraulics.supply import held_nodes, regulating_links
-from ..network.model import LinkKind, Network, incidence_of
+from ..network.model import LinkKind, Network
 from ..support.arrays import BoolArray, FloatArray
 from .roughness import RoughnessScale
 
@@ -67,25 +66,26 @@ class Sensitivity:
     ) -> None:
         self._network, self._point = network, point
         self.linear = Linearisation(network, point)
-        links, nodes = len(network.link_ids), len(network.node_ids)
-        count, size = network.junction_count, links + nodes
+        links, count = len(network.link_ids), network.junction_count
         regulating = regulating_links(network, point.state)
-        valves, held = held_nodes(network, regulating)
-        sources = np.arange(count, nodes)
+        valves, self._held = held_nodes(network, regulating)
+        sources = np.arange(count, len(network.node_ids))
         # Each departure acts as a rise of a fixed head, a loss in a link, or an outflow.
-        raised = np.concatenate([held, sources]), np.concatenate([valves, links + sources])
-        rise = csr_array((np.ones(len(raised[0])), raised), shape=(nodes, size))
-        self._rise = rise[:count]
+        self._raising, raised = np.append(valves, links + sources), np.append(self._held, sources)
+        self._beside = np.flatnonzero(np.isin(network.link_nodes, raised).any(axis=1))
+        ends = network.link_nodes[self._beside]
+        self._loss_by_rise = (ends[:, 1:] == raised) * 1.0 - (ends[:, :1] == raised)
         self._own_loss_m = self._losses(scale)
-        self._loss = diags_array(self._own_loss_m, shape=(links, size)).tocsr()
-        self._loss -= incidence_of(network.link_nodes, nodes) @ rise
-        limited = regulating & (network.link_kind == LinkKind.FCV)
-        self._forced = diags_array(limited * point.flow_lps, shape=(links, size)).tocsr()
-        demand = point.demand_lps if demand_lps is None else demand_lps
-        self._demand = diags_array(demand, offsets=links, shape=(count, size)).tocsr()
-        if limited.any() or point.outflow_slope[held].any():
-            other = network.incidence.T @ self._forced + self._rise * point.outflow_slope[:, None]
-            self._demand += other * (1 / np.maximum(point.delivered_share, 1e-9))[:, None]
+        self._demand_lps = point.demand_lps if demand_lps is None else demand_lps
+        limited = np.flatnonzero(regulating & (network.link_kind == LinkKind.FCV))
+        self._limited, self._drawing = limited, np.append(valves, limited)
+        self._drawn = np.zeros((len(network.node_ids), len(self._drawing)))
+        self._drawn[self._held, np.arange(len(valves))] = point.outflow_slope[self._held]
+        for sign, nodes in zip((1, -1), network.link_nodes[limited].T):
+            self._drawn[nodes, len(valves) + np.arange(len(limited))] = (
+                sign * point.flow_lps[limited]
+            )
+        self._drawn = self._drawn[:count] / np.maximum(point.delivered_share, 1e-9)[:, None]
 
     def rows(self, junctions: ArrayLike, links: ArrayLike = ()) -> FloatArray:
         """[sensor, departure] of heads and then of flows, at one back-substitution each."""
@@ -97,24 +97,41 @@ class Sensitivity:
         """Also [sensor, link], by a further metre of head loss from the link's start to its end."""
         junctions, links = np.asarray(junctions, np.intp), np.asarray(links, np.intp)
         by_demand, by_loss = self.linear.adjoint(junctions, links)
-        rows = by_demand @ self._demand + by_loss @ self._loss
-        for direct, first in ((self._rise[junctions], 0), (self._forced[links], len(junctions))):
-            entries = direct.tocoo()
-            rows[first + entries.row, entries.col] += entries.data
+        by_source = np.zeros((len(by_loss), len(self._raising) - len(self._held)))
+        rows = np.hstack([by_loss * self._own_loss_m, by_demand * self._demand_lps, by_source])
+        rows[:, self._raising] += by_loss[:, self._beside] @ self._loss_by_rise
+        rows[:, self._drawing] += by_demand @ self._drawn
+        rows[: len(junctions), self._raising[: len(self._held)]] += junctions[:, None] == self._held
+        forced = (links[:, None] == self._limited) * self._point.flow_lps[self._limited]
+        rows[len(junctions) :, self._limited] += forced
         return rows, by_loss
 
     def response(self, departures: FloatArray) -> tuple[FloatArray, FloatArray]:
         """Changes of head [junction, column] and flow [link, column]."""
-        heads, flows = self.linear.respond(self._demand @ departures, self._loss @ departures)
-        return heads + self._rise @ departures, flows + self._forced @ departures
+        links, limited = len(self._own_loss_m), self._limited
+        by_link, by_junction, _ = np.split(departures, [links, links + len(self._demand_lps)])
+        rises = departures[self._raising]
+        losses, demands = (by_link.T * self._own_loss_m).T, (by_junction.T * self._demand_lps).T
+        losses[self._beside] += self._loss_by_rise @ rises
+        if self._drawn.any():
+            demands += self._drawn @ by_link[self._drawing]
+        heads, flows = self.linear.respond(demands, losses)
+        heads[self._held] += rises[: len(self._held)]
+        flows[limited] += (by_link[limited].T * self._point.flow_lps[limited]).T
+        return heads, flows
+
+    @property
+    def drops_m(self) -> FloatArray:
+        """[link] the head lost in each pipe and throttle, from its start to its end."""
+        network = self._network
+        losing = network.is_pipe | (network.link_kind == LinkKind.TCV)
+        return -np.diff(self._point.head_m[network.link_nodes])[:, 0] * losing
 
     @cached_property
     def lost_m(self) -> FloatArray:
         """[junction] the head lost in pipes and throttles since the last fixed head."""
-        network = self._network
-        losing = network.is_pipe | (network.link_kind == LinkKind.TCV)
-        drop = -np.diff(self._point.head_m[network.link_nodes], axis=1) * losing[:, None]
-        return np.abs(self.linear.respond(np.zeros((network.junction_count, 1)), drop)[0][:, 0])
+        nothing = np.zeros(self._network.junction_count)
+        return np.abs(self.linear.respond(nothing, self.drops_m)[0])
 
     def _losses(self, scale: RoughnessScale) -> FloatArray:
         """[link] the head that a unit departure of each link would cost at its present flow."""

@@ -46,7 +46,10 @@ class RoughnessScale:
         else:
             inner = np.exp(-np.exp(-(self._start + change) / 2))
             found = (inner - self._viscous) / self._relative
-        return np.where(self._is_pipe & (change != 0), np.clip(found, *self._possible), self._model)
+        return np.where(self._is_pipe & (change != 0), self.possible(found), self._model)
+
+    def possible(self, roughness: FloatArray) -> FloatArray:
+        return np.clip(roughness, *self._possible)
 
     def slope(self, roughness: FloatArray) -> FloatArray:
         """∂(log roughness)/∂(log resistance)."""
