@@ -12,7 +12,7 @@ from ...hydraulics.conditions import DAY_S
 from ...hydraulics.frozen import FrozenModel
 from ...hydraulics.sensitivity import Linearisation
 from ...hydraulics.series import solve_for_choosing
-from ...network.document import Document, time_option
+from ...network.document import time_option
 from ...network.model import Network, NodeKind
 from ...network.read import build_network, document_of
 from ...parameters.errors import ErrorModel
@@ -51,7 +51,6 @@ class Assumptions:
 @dataclass(frozen=True, eq=False, repr=False)
 class Fitted:
     changes: Changes
-    document: Document
     run: Replay  # of the fitted model, over all the readings
     offsets_m: dict[str, float]  # by sensor, to add to the modelled head
 
@@ -81,7 +80,8 @@ class Calibration:
         if not any(np.isfinite(v[use]).any() for v, use in zip(self.before.values, self.fitted)):
             raise _nothing_to_fit()
         self.loads = loads = _solvable(network, loads_of(self.before, self.fitted, slot_s, kept_s))
-        self.freedom = assumptions.freedom or Freedom(np.ones(len(network.link_ids), dtype=bool))
+        every = np.ones(len(network.link_ids), dtype=bool)
+        self.freedom = assumptions.freedom or Freedom(every, every)
         driven = [
             each.sensor.element for each in records if drives(network, each) and each.used.any()
         ]
@@ -93,6 +93,7 @@ class Calibration:
         self.space = space = Space(unknowns, loads, self.freedom, zones, sources[~is_tank], by_time)
         self._model = FrozenModel(network)
         self.forward = Forward(self._model, space, loads)
+        self.peak = int(np.sum(self.forward.demands_lps, axis=1).argmax())  # a load
         start, errors = self.forward.trial(np.zeros(len(space.role))), loads.errors(self.before)
         rows = np.isfinite(errors)
         rows[: len(loads.junctions)] &= np.array(
@@ -114,9 +115,9 @@ class Calibration:
         """With every unknown free, so that no valve is accused of what a demand could explain."""
         monitor.progress(0.0, tr("Fitting the model"))
         estimate = self.search.fit(np.zeros(len(self.space.role)), (), self._sizes)
-        if not self.freedom.defects:
+        if not self.freedom.suspects.any():
             return estimate, []
-        free = self.freedom.links.copy()
+        free = self.freedom.suspects.copy()
         free[[self.network.link_index[link] for link in controlled_links(self.document)]] = False
         return with_defects(self.search, estimate, free, monitor.stretch(0.2, 1.0))
 
@@ -132,7 +133,7 @@ class Calibration:
             part = monitor.stretch((turn + 0.5) / _MOST_ROUNDS, (turn + 1) / _MOST_ROUNDS)
             fitted = self._written(estimate, part)
             errors = self.loads.errors(fitted.run)
-            errors[: len(self.loads.junctions)] -= fitted.changes.offsets_m[:, None]
+            errors[: len(self.loads.junctions)] -= np.reshape([*fitted.offsets_m.values()], (-1, 1))
             targets = np.where(np.isnan(errors), search.targets, estimate.trial.readings + errors)
             noise = np.sqrt(np.diag(estimate.linear.covariance))
             gap, search.targets = (targets - search.targets)[search.rows] / noise, targets
@@ -144,14 +145,12 @@ class Calibration:
         return min(rounds, key=lambda each: float(((each[0] / noise) ** 2).sum()))[1:]
 
     def _written(self, estimate: Estimate, monitor: Monitor) -> Fitted:
-        changes = changes_of(self.forward, estimate.trial)
-        changes = replace(changes, head_m=changes.head_m + self._measured_rises())
-        zone = np.where(self.forward.customers, self.space.unknowns.demand_group, -1)
-        document = patched(self.document, self.network, changes, zone)
+        changes = changes_of(self.forward, estimate.trial, self._measured_rises())
+        network = build_network(patched(self.document, self.network, changes))
+        run = replay(network, self.campaign, monitor, [self.loads.conditions[self.peak].time_s])
         names = [self.campaign.records[at].sensor.name for at in self.loads.records]
-        offsets = dict(zip(names, changes.offsets_m.tolist()))
-        run = replay(build_network(document), self.campaign, monitor)
-        return Fitted(changes, document, run, offsets)
+        offsets = self.space.values(estimate.trial.unknowns).offsets_m.tolist()
+        return Fitted(changes, run, dict(zip(names, offsets)))
 
     def _measured_rises(self) -> FloatArray:
         """[node] how far each reservoir's mean head was measured above the model's."""

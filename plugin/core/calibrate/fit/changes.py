@@ -8,54 +8,64 @@ import numpy as np
 
 from ...network.model import LinkKind, NodeKind
 from ...parameters.departures import holds_a_head
-from ...support.arrays import FloatArray
+from ...support.arrays import BoolArray, FloatArray
 from .forward import LEAST_DEMAND_SHARE, Forward, Trial
-from .space import Defect, with_losses
+from .space import State, with_losses
 
 _LEAST_SHARE = 0.002
 _LEAST_HEAD_M = 0.005
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(frozen=True)
 class Changes:
-    roughness: FloatArray  # [link] in the model's units
-    by_link: FloatArray  # the departure of each pump and valve
-    head_m: FloatArray  # [node] the rise of each reservoir
-    demand: FloatArray  # [zone, slot] multipliers
-    defects: list[Defect]
-    offsets_m: FloatArray  # [logger]
+    """By id, and as JSON holds them, so that a stored result can write its model."""
+
+    roughness: dict[str, float]  # in the model's units
+    devices: dict[str, float]  # the departure of each pump and valve
+    rises_m: dict[str, float]  # of reservoirs
+    zones: dict[str, int]  # of each junction whose demand changes, its place in `demands`
+    demands: list[list[float]]  # [zone, slot of the day] multipliers
+    is_open: dict[str, bool]
+    losses: dict[str, float]  # further loss coefficients
 
 
-def changes_of(forward: Forward, trial: Trial) -> Changes:
+def changes_of(forward: Forward, trial: Trial, measured_rises_m: FloatArray) -> Changes:
     space, network = forward.space, forward.network
-    values, links, count = (
-        space.values(trial.unknowns),
-        len(network.link_ids),
-        network.junction_count,
-    )
-    by_link, by_node = np.split(values.departures, [links])
+    values, ids = space.values(trial.unknowns), network.link_ids
+    by_link, by_node = np.split(values.departures, [len(ids)])
     by_link = np.where(np.abs(by_link) < _LEAST_SHARE, 0.0, by_link)
-    roughness = space.scale.roughness(by_link)
-    # Rounding must not pass a bound.
-    rounded = np.array([float(f"{value:.4g}") for value in roughness])
-    change = space.scale.change(np.where(network.is_pipe, rounded, 1.0))
-    possible = (change >= space.scale.lowest - 1e-12) & (change <= space.scale.highest + 1e-12)
-    roughness = np.where((by_link != 0) & possible, rounded, roughness)
-    drops = np.array([np.diff(each.head_m[network.link_nodes])[:, 0] for each in trial.points])
-    moved_m = np.where(network.link_kind == LinkKind.TCV, np.abs(drops).max(axis=0), 1.0) * by_link
-    slight = (holds_a_head(network) | (network.link_kind == LinkKind.TCV)) & (
-        np.abs(moved_m) < _LEAST_HEAD_M
-    )
-    by_link = np.where(network.is_pipe | slight, 0.0, by_link)
-    by_link[[each.link for each in trial.defects]] = 0
-    is_reservoir = network.node_kind == NodeKind.RESERVOIR
-    zones = np.zeros(space.shape[0])
-    zones[space.unknowns.demand_group] = by_node[:count]
+    defects = with_losses(trial.defects, values)
+    by_link[[each.link for each in defects if not network.is_pipe[each.link]]] = 0
+    roughness = space.scale.possible(np.vectorize(rounded)(space.scale.roughness(by_link)))
+    pipes = np.flatnonzero(network.is_pipe & (by_link != 0) & (roughness != network.roughness))
+    devices = np.flatnonzero(~network.is_pipe & (by_link != 0) & _matters(trial, by_link))
+    rises = (by_node + measured_rises_m) * (network.node_kind == NodeKind.RESERVOIR)
+    zone, shares = space.unknowns.demand_group, np.zeros(space.shape[0])
+    shares[zone] = by_node[: network.junction_count]
+    demands = np.maximum(1 + shares[:, None] + values.daily, LEAST_DEMAND_SHARE).round(3)
+    drawing = np.flatnonzero(forward.customers & (demands != 1).any(axis=1)[zone])
     return Changes(
-        roughness,
-        by_link,
-        np.where(is_reservoir & (np.abs(by_node) >= _LEAST_HEAD_M), by_node, 0.0),
-        np.maximum(1 + zones[:, None] + values.daily, LEAST_DEMAND_SHARE),
-        with_losses(trial.defects, values),
-        values.offsets_m,
+        {ids[pipe]: float(roughness[pipe]) for pipe in pipes},
+        {ids[link]: float(by_link[link]) for link in devices},
+        {network.node_ids[n]: float(rises[n]) for n in np.flatnonzero(abs(rises) >= _LEAST_HEAD_M)},
+        dict(zip(network.names(drawing), zone[drawing].tolist())),
+        demands.tolist(),
+        {
+            ids[link]: state is State.OPEN
+            for link, state, _ in defects
+            if state is not State.THROTTLED
+        },
+        {ids[link]: loss for link, state, loss in defects if state is State.THROTTLED},
     )
+
+
+def rounded(value: float, figures: int = 4) -> float:
+    return float(f"{value:.{figures}g}")
+
+
+def _matters(trial: Trial, by_link: FloatArray) -> BoolArray:
+    """[link]: all but valves whose change moves no head."""
+    network, is_throttle = trial.network, trial.network.link_kind == LinkKind.TCV
+    drops = np.abs([np.diff(each.head_m[network.link_nodes])[:, 0] for each in trial.points])
+    moved_m = np.abs(by_link) * np.where(is_throttle, drops.max(axis=0), 1.0)
+    return ~(holds_a_head(network) | is_throttle) | (moved_m >= _LEAST_HEAD_M)

@@ -74,7 +74,7 @@ class Linear:
         """`slopes` is [row, unknown], and `sensor` is [row]."""
         self.slopes, self.innovation, self.sensor = slopes, innovation, sensor
         self._noise, self._role, self._bounds = noise, space.role, space.bounds
-        self._weights = np.zeros(len(innovation))
+        self.weights = np.zeros(len(innovation))
         many = space.role <= Role.JUNCTION
         self._few = np.flatnonzero(~many & slopes.any(axis=0))
         by_model = slopes[:, many]
@@ -97,7 +97,7 @@ class Linear:
     def resize(self) -> float:
         """One of MacKay's updates of the sizes. Returns the largest change of a family's log."""
         sizes, few, inverse = self.sizes, self._few, self.inverse()
-        weights = self._weights
+        weights = self.weights
         squares = self.unknowns**2 / self.variances
         # Of each part: the squared size that the fit gives it, and how many values it determines.
         square, count = np.zeros((2, len(Family)))
@@ -141,7 +141,7 @@ class Linear:
         fit = BoundedFit(
             self._bounds, self.slopes, self.innovation, self.variances, self.covariance, whole
         )
-        self._weights, self.unknowns, *_ = fit.solve(self._weights)
+        self.weights, self.unknowns, *_ = fit.solve(self.weights)
 
 
 def _family_sizes(now: FloatArray, square: FloatArray, count: FloatArray) -> FloatArray:

@@ -37,7 +37,7 @@ class Slopes:
 
     steady: FloatArray  # by unknown
     passing: FloatArray  # by departure of a node
-    by_loss: FloatArray  # by a metre of head loss in each link
+    by_loss: FloatArray  # by a metre of head loss in each link, or a L/s through a closed one
     by_transfer: FloatArray  # by a L/s more through each of the links that switch
     lost_m: FloatArray  # [logger, load]
 
@@ -52,6 +52,7 @@ class Forward:
         states = np.array([each.state for each in loads.conditions])
         stopped = states == epanet.State.CLOSED
         self.switching: IndexArray = np.flatnonzero(stopped.any(axis=0) & ~stopped.all(axis=0))
+        self.closed: IndexArray = np.flatnonzero(stopped.all(axis=0))
         # Neither a measured draw nor an inflow is a customer's demand.
         customers = ~np.isin(np.arange(network.junction_count), loads.drawn)
         customers &= network.base_demand_lps > 0
@@ -80,7 +81,7 @@ class Forward:
         space, loads, network = self.space, self.loads, self.network
         links, loggers = len(network.link_ids), len(loads.junctions)
         parts = []
-        transfers = network.incidence[self.switching].T.toarray().astype(float)
+        bridged = np.append(self.switching, self.closed)
         for load, slot in enumerate(loads.slots):
             sensitivity = self.sensitivity(trial, load)
             rows, by_loss = sensitivity.rows_and_losses(loads.junctions, loads.links)
@@ -91,11 +92,12 @@ class Forward:
             throttles = np.zeros((len(rows), MOST_DEFECTS))
             for at, (link, loss_m) in enumerate(self.throttle_losses(trial, load)):
                 throttles[:, at] = by_loss[:, link] * loss_m
-                rows[:, link] = 0
+                rows[:, link] *= network.is_pipe[link]
             offsets = np.eye(len(rows), loggers)
             by_value = np.hstack([rows, offsets, daily.reshape(len(rows), -1), throttles])
-            moved = self._moved(sensitivity, transfers)
-            lost = sensitivity.lost_m[loads.junctions]
+            moved, opened = np.hsplit(self._moved(sensitivity, bridged), [len(self.switching)])
+            lost = np.abs(by_loss[:loggers] @ sensitivity.drops_m)
+            by_loss[:, self.closed] += opened * (trial.points[load].flow_lps[self.closed] == 0)
             parts.append((by_value @ space.matrix, rows[:, links:], by_loss, moved, lost))
         return Slopes(*(np.stack(part, axis=1) for part in zip(*parts)))
 
@@ -107,12 +109,13 @@ class Forward:
             losses.append((link, float(resistance * flow[link] * abs(flow[link]))))
         return losses
 
-    def _moved(self, sensitivity: Sensitivity, transfers: FloatArray) -> FloatArray:
+    def _moved(self, sensitivity: Sensitivity, links: IndexArray) -> FloatArray:
+        """[sensor, link] by a L/s that is taken from its start and given to its end."""
         loads = self.loads
-        if not transfers.size:
+        if not len(links):
             return np.zeros((len(loads.records), 0))
-        heads, flows = sensitivity.linear.by_demand(transfers)
-        flows[self.switching, np.arange(len(self.switching))] += 1
+        heads, flows = sensitivity.linear.by_demand(self.network.incidence[links].T.toarray() * 1.0)
+        flows[links, np.arange(len(links))] += 1
         return np.vstack([heads[loads.junctions], flows[loads.links]])
 
     def _throttled(self, defects: list[Defect]) -> Network:
@@ -135,7 +138,7 @@ class Forward:
         shares = departures[links : links + network.junction_count]
         shares += values.daily[self.space.unknowns.demand_group, slot]
         shares[:] = np.maximum(shares, LEAST_DEMAND_SHARE - 1) * self.customers
-        departures[[each.link for each in defects]] = 0
+        departures[[each.link for each in defects]] = 0  # of valves: roughness is not set here
         found = departed(network, conditions, departures)
         state, setting, held_shut = found.state.copy(), found.setting, found.held_shut.copy()
         for link, defect, loss in defects:

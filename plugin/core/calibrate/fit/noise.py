@@ -59,8 +59,7 @@ def noise_of(
     by_node = slopes.passing[rows]
     links = len(network.link_ids)
     by_demand = by_node[:, :count] @ _used(unknowns.passing[links : links + count])
-    heads = np.array([point.head_m[tanks] for point in trial.points])
-    by_level = by_node[:, tanks] * _LEVEL_SHARE * np.ptp(heads, axis=0)
+    by_level = by_node[:, tanks] * unmeasured_level_m(trial, tanks)
     carried = np.abs([point.flow_lps[forward.switching] for point in trial.points]).max(axis=0)
     by_switch = slopes.by_transfer[rows] * _SWITCHED_SHARE * carried
     return Noise(
@@ -72,6 +71,11 @@ def noise_of(
         levels=_gram(by_node[:, count:] * errors.level_m) * passing,
         operation=_gram(by_level) * (1 + passing) / 2 + _gram(by_switch) * passing,
     )
+
+
+def unmeasured_level_m(trial: Trial, tanks: IndexArray) -> FloatArray:
+    """[tank] the standard deviation of its simulated level."""
+    return _LEVEL_SHARE * np.ptp([point.head_m[tanks] for point in trial.points], axis=0)
 
 
 def _used(matrix: csr_array) -> csr_array:

@@ -14,31 +14,33 @@ from ...network.document import Document, Row, time_option
 from ...network.model import LinkKind, Network
 from ...parameters.departures import departed_settings
 from ...setup.controls import numbered_actions
-from ...support.arrays import FloatArray, IndexArray
-from .changes import Changes
-from .space import State
+from ...support.arrays import FloatArray
+from .changes import Changes, rounded
 
 _LONGEST_STEM = 24  # of an id's 31 characters
 
 
-def patched(document: Document, network: Network, changes: Changes, zone: IndexArray) -> Document:
-    """A copy. `zone` is [junction], and -1 for those whose demand stays."""
-    document, ids = document.copy(), network.link_ids
-    pipes = np.flatnonzero(changes.roughness != network.roughness)
-    edit.set_roughness(document, {ids[pipe]: changes.roughness[pipe] for pipe in pipes})
-    _set_valves(document, network, changes.by_link)
-    for pump in np.flatnonzero((network.link_kind == LinkKind.PUMP) & (changes.by_link != 0)):
-        _speed_up(document, ids[pump], float(np.exp(changes.by_link[pump])))
-    _raise_reservoirs(document, network, changes.head_m)
-    _set_demands(document, network, changes.demand, zone)
-    settings = valve_settings(document)
-    for link, state, loss in changes.defects:
-        if state is not State.THROTTLED:
-            edit.set_status(document, {ids[link]: state is State.OPEN})
-        elif ids[link] in settings:
-            edit.set_setting(document, {ids[link]: _rounded(settings[ids[link]] + loss)})
+def patched(document: Document, network: Network, changes: Changes) -> Document:
+    """A copy."""
+    document, index = document.copy(), network.link_index
+    edit.set_roughness(document, changes.roughness)
+    valves = np.zeros(len(index))
+    for link, departure in changes.devices.items():
+        if network.link_kind[index[link]] == LinkKind.PUMP:
+            _speed_up(document, link, float(np.exp(departure)))
         else:
-            edit.set_minor_loss(document, {ids[link]: _rounded(network.minor_loss[link] + loss)})
+            valves[index[link]] = departure
+    _set_valves(document, network, valves)
+    _raise_reservoirs(document, network, changes.rises_m)
+    zones = {node: changes.zones.get(node, -1) for node in network.node_ids}
+    _set_demands(document, np.array(changes.demands), zones)
+    edit.set_status(document, changes.is_open)
+    settings = valve_settings(document)
+    for link, loss in changes.losses.items():
+        if link in settings:
+            edit.set_setting(document, {link: rounded(settings[link] + loss)})
+        else:
+            edit.set_minor_loss(document, {link: rounded(network.minor_loss[index[link]] + loss)})
     return document
 
 
@@ -62,12 +64,11 @@ def reservoir_heads(document: Document) -> dict[str, tuple[float, float]]:
 
 def _set_valves(document: Document, network: Network, by_link: FloatArray) -> None:
     """Controls and rules that set a valve move with it."""
-    valves = np.flatnonzero((by_link != 0) & (network.link_kind != LinkKind.PUMP))
-    moved = {network.link_ids[valve] for valve in valves}
+    moved = {network.link_ids[valve] for valve in np.flatnonzero(by_link)}
 
     def changed(valve: str, setting: float) -> float:
         found = departed_settings(network, np.full(len(by_link), setting), by_link)
-        return _rounded(found[network.link_index[valve]], 5)
+        return rounded(found[network.link_index[valve]], 5)
 
     settings = valve_settings(document).items()
     edit.set_setting(
@@ -84,7 +85,7 @@ def _speed_up(document: Document, pump: str, speed: float) -> None:
     words = pumps.pop(pump)
     if "HEAD" not in words[3::2]:
         at = 4 + 2 * words[3::2].index("POWER")
-        words[at] = edit.word(_rounded(float(words[at]) * speed**3, 5))
+        words[at] = edit.word(rounded(float(words[at]) * speed**3, 5))
         return
     at, curves = 4 + 2 * words[3::2].index("HEAD"), document.rows("CURVES")
     rows = [row for row in curves if row.words[0] == words[at]]
@@ -94,23 +95,21 @@ def _speed_up(document: Document, pump: str, speed: float) -> None:
         curves.extend(rows)
     for row in rows:
         flow, head = float(row.words[1]) * speed, float(row.words[2]) * speed**2
-        row.words[1:3] = edit.word(_rounded(flow, 6)), edit.word(_rounded(head, 6))
+        row.words[1:3] = edit.word(rounded(flow, 6)), edit.word(rounded(head, 6))
 
 
-def _raise_reservoirs(document: Document, network: Network, rise_m: FloatArray) -> None:
+def _raise_reservoirs(document: Document, network: Network, rises_m: dict[str, float]) -> None:
     heads = {}
     for name, (head, factor) in reservoir_heads(document).items():
-        if (rise := rise_m[network.node_index[name]]) and factor:
-            heads[name] = _rounded(head + rise / network.units.size("length") / factor, 6)
+        if (rise := rises_m.get(name)) and factor:
+            heads[name] = rounded(head + rise / network.units.size("length") / factor, 6)
     edit.set_head(document, heads)
 
 
-def _set_demands(
-    document: Document, network: Network, factors: FloatArray, zone: IndexArray
-) -> None:
+def _set_demands(document: Document, factors: FloatArray, zones: dict[str, int]) -> None:
     """The day's mean goes into the base demands, and the rest into their patterns."""
     mean = factors.mean(axis=1).round(3)
-    zone_of = {node: own for node, own in zip(network.node_ids, zone.tolist()) if own >= 0}
+    zone_of = {node: own for node, own in zones.items() if own >= 0}
     edit.scale_demands(document, {node: float(mean[own]) for node, own in zone_of.items()})
     varies = np.ptp(factors, axis=1) > 0
     if not varies.any():
@@ -120,7 +119,7 @@ def _set_demands(
     users: dict[str, dict[int, list[tuple[list[str], int]]]] = defaultdict(
         lambda: defaultdict(list)
     )
-    for words, at, own in edit.demand_rows(document, dict(zip(network.node_ids, zone.tolist()))):
+    for words, at, own in edit.demand_rows(document, zones):
         if float(words[at]):
             name = "".join(words[at + 1 : at + 2]) or default
             users[name][own if own >= 0 and varies[own] else -1].append((words, at))
@@ -148,7 +147,7 @@ def _shaped(document: Document, pattern: list[float], by_slot: FloatArray) -> li
     periods = np.arange(lcm(len(pattern), DAY_S // step))
     middle_s = periods * step + step // 2 - time_option(document, "PATTERN START")
     shaped = np.resize(pattern, len(periods)) * by_slot[middle_s % DAY_S * len(by_slot) // DAY_S]
-    return [_rounded(value) for value in shaped]
+    return [rounded(value) for value in shaped]
 
 
 def _patterns(document: Document) -> dict[str, list[float]]:
@@ -161,7 +160,3 @@ def _patterns(document: Document) -> dict[str, list[float]]:
 def _new_name(name: str, taken: set[str]) -> str:
     stem = name.encode()[:_LONGEST_STEM].decode(errors="ignore").replace(" ", "_")
     return next(new for number in count(1) if (new := f"{stem}_fit{number}") not in taken)
-
-
-def _rounded(value: float, figures: int = 4) -> float:
-    return float(f"{value:.{figures}g}")

@@ -17,15 +17,16 @@ from ...support.arrays import BoolArray, FloatArray
 from .search import Estimate, Search
 from .space import Defect, State
 
-# "Nothing is wrong" has the other half.
-_PRIOR = {State.SHUT: 0.3, State.THROTTLED: 0.1, State.OPEN: 0.1}
+# As odds against "nothing is wrong", which is as likely as all of them together.
+_PRIOR = {State.SHUT: 0.6, State.THROTTLED: 0.2, State.OPEN: 0.2}
 _VALVE_WEIGHT = 3.0  # a pipe may have a valve that the model leaves out
 _PLAUSIBLE_LOSS_M, _LARGEST_LOSS_M = 5.0, 100.0
+_PLAUSIBLE_SPEED = 0.5  # m/s, through a valve that is opened across a metre of head
 _LARGEST_COEFFICIENT = 1e6
 
 
 def priors(search: Search, estimate: Estimate, free: BoolArray) -> dict[State, FloatArray]:
-    """[link] the probability of each further defect. Only links that are `free` can have one."""
+    """[link] the odds on each further defect. Only links that are `free` can have one."""
     network, points = search.forward.network, estimate.trial.points
     plain = np.isin(network.link_kind, (LinkKind.PIPE, LinkKind.TCV)) & free
     plain[[each.link for each in estimate.trial.defects]] = False
@@ -76,7 +77,7 @@ def shortlist(
 ) -> tuple[list[Defect], float]:
     """The likeliest defects by rank-one updates of each view, and the log of the odds on any."""
     scored = [_scores(search, view) for view in views]
-    found, odds = [], -np.inf
+    found, odds = [], np.full(len(views), -np.inf)
     for state, room in ((State.SHUT, most), (State.THROTTLED, most // 3), (State.OPEN, most // 3)):
         links = np.flatnonzero(prior[state])
         scores = np.array([each[0][links] for each in scored]) + np.log(prior[state][links])
@@ -86,8 +87,8 @@ def shortlist(
             loss = max(each[1][links[at]] for each in scored) * (state is State.THROTTLED)
             if loss or state is not State.THROTTLED:
                 found.append(Defect(int(links[at]), state, float(loss)))
-        odds = np.logaddexp.reduce([odds, *scores.ravel()])
-    return found, float(odds)
+        odds = np.logaddexp.reduce(np.column_stack([odds, scores]), axis=1)
+    return found, float(odds.max())
 
 
 def _scores(search: Search, view: Estimate) -> tuple[FloatArray, FloatArray]:
@@ -99,11 +100,17 @@ def _scores(search: Search, view: Estimate) -> tuple[FloatArray, FloatArray]:
     load = np.nonzero(search.rows)[1]
     flow = np.array([point.flow_lps for point in points])
     largest = np.maximum(np.abs(flow).max(axis=0), 1e-3)
-    signature = view.by_loss * (flow * np.abs(flow) / largest**2)[load]
+    closed, size = search.forward.closed, _PLAUSIBLE_LOSS_M * flow * np.abs(flow) / largest**2
+    drop = np.array([point.head_m[network.link_nodes[closed]] @ [1, -1] for point in points])
+    area_m2 = np.pi / 4 * network.diameter_m[closed] ** 2
+    size[:, closed] = (
+        1000 * area_m2 * _PLAUSIBLE_SPEED * np.sign(drop) * np.abs(drop).clip(0, 4) ** 0.5
+    )
+    signature = view.by_loss * size[load]
     white = solve_triangular(linear.root, signature, lower=True, check_finite=False)
     innovation = solve_triangular(linear.root, linear.innovation, lower=True, check_finite=False)
-    gain = (white**2).sum(axis=0) * _PLAUSIBLE_LOSS_M**2
-    score = innovation @ white * _PLAUSIBLE_LOSS_M / np.sqrt(1 + gain)
+    gain = (white**2).sum(axis=0)
+    score = innovation @ white / np.sqrt(1 + gain)
     evidence = (score**2 - np.log1p(gain)) / 2 + log_ndtr(score) + np.log(2)
     loss_m = (_PLAUSIBLE_LOSS_M * score / np.sqrt(1 + gain)).clip(0, _LARGEST_LOSS_M)
     diameter = np.where(network.diameter_m > 0, network.diameter_m, 1.0)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum, IntEnum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse import block_diag, csr_array, diags_array, hstack
@@ -58,11 +58,10 @@ class Values(NamedTuple):
 class Freedom:
     """What the user lets the fit change."""
 
-    links: BoolArray
+    links: BoolArray  # their roughness or setting
+    suspects: BoolArray  # [link] whether it is open
     demands: bool = True
     sources: bool = True
-    offsets: bool = True
-    defects: bool = True
 
 
 class Space:
@@ -90,7 +89,7 @@ class Space:
         daily = np.zeros(self.shape)
         daily[np.ix_(self.metered, loads.slots)] = _DAILY_SHARE * by_time
         others = {
-            Role.OFFSET: np.full(len(loads.junctions), errors.offset_m * freedom.offsets),
+            Role.OFFSET: np.full(len(loads.junctions), errors.offset_m),
             Role.DAILY: daily.ravel(),
             Role.THROTTLE: np.full(MOST_DEFECTS, _THROTTLE),
         }
@@ -117,8 +116,12 @@ class Space:
         )
 
     def values(self, unknowns: FloatArray) -> Values:
-        departures, offsets, daily, throttles = np.split(self.matrix @ unknowns, self._ends)
-        return Values(departures, offsets, daily.reshape(self.shape), throttles)
+        return self.split(self.matrix @ unknowns)
+
+    def split(self, values: Any) -> Values:
+        """Of [value, ...]."""
+        departures, offsets, daily, throttles = np.split(values, self._ends)
+        return Values(departures, offsets, daily.reshape(self.shape + daily.shape[1:]), throttles)
 
 
 def with_losses(defects: Sequence[Defect], values: Values) -> list[Defect]:

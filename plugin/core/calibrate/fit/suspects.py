@@ -22,9 +22,9 @@ from .search import Estimate, Search
 from .space import MOST_DEFECTS, Defect, Role, State
 
 _SOLVES_TIMES_LINKS = 1_500_000
-_SHORTLIST = 24, 150
+_SHORTLIST = 30, 120
 _MOST_REFITS, _REFIT_STEPS = 5, 8
-_WORTH_A_LOOK = -2.0  # the log of the odds on any defect, by the screening
+_WORTH_A_LOOK = 0.0  # the log of the odds on any defect, by the screening
 _WORTH_A_REFIT = 6.0  # the log of the odds, below the best explanation so far
 # Squared distances between signatures, in standard deviations of the readings.
 _VISIBLE, _ALIKE = 4.0, 9.0
@@ -77,7 +77,7 @@ class _Inquiry:
         signatures = self._signatures(plain, prior)
         if not len(signatures):
             return [], None
-        log_prior = np.log([2 * prior[each.state][each.link] for each in self._defects])
+        log_prior = np.log([prior[each.state][each.link] for each in self._defects])
         odds, seen = self._first_odds(plain, signatures)
         odds, gaps = self._refined(np.where(seen, odds + log_prior, -np.inf), log_prior, signatures)
         if not self._fits:
@@ -106,15 +106,17 @@ class _Inquiry:
         most = int(np.clip(_SOLVES_TIMES_LINKS // size, *_SHORTLIST))
         listed, odds = shortlist(search, [plain, self._sound], prior, most)
         if odds < _WORTH_A_LOOK:
-            listed = [each for each in listed if each.state is State.OPEN]
-        supplied = sum(point.supplied.sum() for point in trial.points)
+            return np.zeros((0, 0))
+        needed = trial.network.base_demand_lps != 0
+        needed[search.forward.loads.junctions] = True
+        supplied = sum(point.supplied[needed].sum() for point in trial.points)
         for done, defect in enumerate(listed):
             self._monitor.progress(done / len(listed) / 2, tr("Looking for shut valves"))
             if self._monitor.stopping:
                 return np.zeros((0, 0))
             with suppress(SolveError):
                 tried = search.forward.trial(trial.unknowns, [*trial.defects, defect])
-                if sum(point.supplied.sum() for point in tried.points) >= supplied:
+                if sum(point.supplied[needed].sum() for point in tried.points) >= supplied:
                     self._defects.append(defect)
                     signatures.append((tried.readings - trial.readings)[search.rows])
         return np.array(signatures)
