@@ -2,12 +2,13 @@ from pathlib import Path
 
 from qgis.PyQt.QtWidgets import QApplication
 
-from loggerplan.plugin.gui.dialogs.doctor import show_doctor
+from loggerplan.plugin.gui.dialogs.doctor import DoctorDialog
 from loggerplan.plugin.gui.dialogs.install import InstallDialog
 
 
 def examined(desktop):
-    dialog = show_doctor(desktop.window)
+    desktop.plugin.dock.doctor_action.trigger()
+    dialog = desktop.window.findChild(DoctorDialog)
     desktop.wait_until(dialog.copy.isEnabled, 120)
     return dialog
 
