@@ -82,7 +82,8 @@ def test_from_pipe_records_and_clicks_to_a_design(user, desktop):
 def test_too_little_head_loss_is_mended_by_the_proposed_tests(user):
     user.open_example()
     session = user.session
-    session.set_many({"logger_accuracy": 0.2, "loggers": "5-8", "at": "3:00"}, purpose="roughness")
+    settings = {"errors": "paper", "logger_accuracy": 0.2, "loggers": "5-8", "at": "3:00"}
+    session.set_many(settings, purpose="roughness")
     user.click(user.panel("PipeGroupsPanel").computed_button)
     user.wait_until(lambda: session.get("pipe_groups"))
     before = user.run()
@@ -94,18 +95,13 @@ def test_too_little_head_loss_is_mended_by_the_proposed_tests(user):
     assert worst[1] < worst[0] / 3
 
 
-def test_the_field_test_preset_names_its_hydrants_on_the_map(user, desktop):
+def test_a_papers_layout_is_one_level_down_and_a_click_there_shows_it(user):
     user.open_example()
-    user.session.set("hydrants", str(EXAMPLE_FOLDER / "hydrants.geojson"))
-    user.wait_for_worker()
-    user.choose_purpose("field-test")
+    user.session.set_many({"loggers": "4-6"}, purpose="field-test")
     result = user.run()
-    opened = [result.sites[test["node"]].hydrant for test in result["flow_tests"]]
-    assert len(opened) == 5
-    assert user.drawn("flow_tests", "name") == opened == [row[0] for row in result.tables[1].rows]
-    desktop.screenshot("calibration-front")
+    assert [s.name for s in user.view.panel("MapPanel").charts.chart.chart.series] == ["Best found"]
     outcome = user.session.outcome
-    click_point(user, "Max-sum", 12)
+    click_point(user, "Max-sum", 6)
     user.wait_until(lambda: outcome.is_scored)
     rival = result["baselines"]["max-sum"][-1]
     assert user.drawn("loggers") == outcome.nodes
@@ -121,11 +117,13 @@ def test_the_moga_draws_its_front_and_stop_keeps_it(user, desktop):
     user.press_run()
     user.wait_until(lambda: outcome.is_partial)
     first = sum(chart.chart.series[0].y)
-    user.wait_until(lambda: sum(chart.chart.series[0].y) > first)
+    user.wait_until(lambda: sum(chart.chart.series[0].y) < first)
     seen = list(chart.chart.series[0].y)
     assert chart.isVisible()
     assert user.drawn("loggers") == outcome.layout.nodes
     desktop.click(user.view.stop_button)
     user.wait_until(lambda: outcome.kept.result)
     assert outcome.result.stopped
-    assert all(kept.accuracy >= shown for kept, shown in zip(outcome.result.layouts, seen))
+    assert all(
+        kept.uncertainty_m <= shown + 1e-9 for kept, shown in zip(outcome.result.layouts, seen)
+    )

@@ -65,7 +65,11 @@ def test_groups_are_mapped_charted_estimated_and_handed_over(user, desktop, town
         user.click_node(node)
         assert view.charts.chart.chart.category == str(result.groups[node])
     assert result.groups["J30"] != result.groups["J470"]
-    assert [series.name for series in view.charts.chart.chart.series] == ["Estimated", "True"]
+    assert [series.name for series in view.charts.chart.chart.series] == [
+        "Estimated",
+        "True",
+        "No meters",
+    ]
     desktop.screenshot("grouping-result")
 
     user.click(user.panel("UseGroupsPanel").place_button)

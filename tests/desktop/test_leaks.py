@@ -36,18 +36,18 @@ def point_layer(name, points):
 def test_a_proven_layout_within_a_budget_and_then_in_phases(user, desktop):
     user.open_example()
     user.choose_purpose("leaks")
-    enter(user, "LeakAimPanel", delta_d="0.3", logger_accuracy="0.05")
-    desktop.screenshot("leaks-purpose")
+    enter(user, "LeakAimPanel", leak_min="1", leak_max="4")
     enter(user, "LeakConstraintsPanel", cost="900", budget="5000", min_spacing="300")
-    desktop.screenshot("leaks-constraints")
     result = user.run()
     layout, proof = result.layout(), user.view.panel("ProofPanel")
     assert (layout.count, layout.cost) == (5, 4500) and user.drawn("loggers") == layout.nodes
     assert proof.verdict.isVisible() and "Proven best" in proof.verdict.text()
-    smallest = user.drawn("colours", "value")
-    noticed = sum(flow < 0.3 for flow in smallest) / len(user.drawn("junctions"))
-    assert noticed == pytest.approx(layout.detectable_share, abs=0.005)
+    assert (result.leak_sizes_lps[0], result.leak_sizes_lps[-1]) == pytest.approx((1, 4))
     desktop.screenshot("leaks-result")
+    scores = []
+    user.session.outcome.with_score(layout.nodes, scores.append)  # as an edited layout would be
+    user.wait_until(lambda: scores)
+    assert scores[0].layouts[0].headline.say(result.units) == layout.headline.say(result.units)
 
     user.click(user.panel("LeakConstraintsPanel").clear_button)
     enter(user, "PhasesPanel", phases="2 1 3")
@@ -57,7 +57,6 @@ def test_a_proven_layout_within_a_budget_and_then_in_phases(user, desktop):
     user.click(proof.phase_buttons[3])
     assert len(everything) == 6 and user.drawn("loggers") == everything[:3]
     assert [button.isChecked() for button in proof.phase_buttons.values()] == [False, True, False]
-    desktop.screenshot("leaks-phases")
 
     enter(user, "LeakConstraintsPanel", min_spacing="90000")
     user.press_run()
@@ -76,7 +75,6 @@ def test_weights_come_from_past_bursts_or_from_a_field(user, desktop):
     action.trigger()
     assert session.get("pipe_weights") == {"P43": 2, "P441": 1}
     assert "Left out" in desktop.iface.messageBar().currentItem().text()
-    desktop.screenshot("leaks-weights")
     user.click(panel.clear_button)
 
     records = QgsVectorLayer("None?field=pipe:string&field=bursts:integer", "Records", "memory")
@@ -93,17 +91,17 @@ def test_weights_come_from_past_bursts_or_from_a_field(user, desktop):
 
     desktop.answer_dialog(choose_field)
     user.click(panel.form.fields["pipe_weights"].layer_button)
-    enter(user, "LeakAimPanel", delta_d="1", target_share="100")
+    enter(user, "LeakKindPanel", delta_d="8")
+    enter(user, "LeakAimPanel", target_share="90")
     result = user.run()
-    assert result.layout().weighted_detectable_share == 1 and result.recommended_by == "target"
+    assert result.layout().weighted_detectable_share >= 0.9 and result.recommended_by == "target"
     user.show_on_map("Weight of a leak")
     assert sorted(filter(None, user.drawn("colours", "value"))) == [12.5, 12.5, 37.5, 37.5]
 
 
 def test_locating_leaks_and_what_it_costs_the_other_purposes(user, desktop):
     user.open_example()
-    user.choose_purpose("leaks")
-    user.choose(user.panel("LeakAimPanel").aim_box, "Tell where a leak is")
+    user.choose_purpose("locating")
     user.session.set_many({"loggers": 5, "candidates": [f"J{n}" for n in range(5, 500, 25)]})
     layout = user.run().layout()
     distances = user.drawn("colours", "value")

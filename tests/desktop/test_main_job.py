@@ -20,13 +20,11 @@ def click_count(user, chart, count):
 def test_from_a_model_to_a_shapefile(user, desktop, tmp_path):
     desktop.iface.newProject()
     user.open_dock()
-    desktop.screenshot("welcome")
     user.open_example()
     session = user.session
     junctions = session.map.layer("junctions")
     assert session.map.layers().keys() == {part.key for part in PARTS}
     assert junctions.crs().authid() == desktop.canvas.mapSettings().destinationCrs().authid() == UTM
-    desktop.screenshot("plan")
 
     # QGIS's own tool selects some candidates: the works in the south-east.
     desktop.iface.actionSelectRectangle().trigger()
@@ -41,11 +39,14 @@ def test_from_a_model_to_a_shapefile(user, desktop, tmp_path):
     # The hydrants are candidates too, and the town has one logger already.
     user.click(user.view.panel("HydrantsPanel").example_button)
     user.wait_for_worker()
-    user.click(sites.roles["existing"])
     user.click(sites.bar.click_button)
+    for hydrant in user.session.setting_out.hydrants()[10:60:40]:
+        user.click_node(hydrant["node"])
+    user.click(sites.roles["existing"])
     user.click_node("J346")
     user.click(sites.bar.click_button)
     selected |= set(user.drawn("points/candidates"))
+    selected -= set(user.drawn("marks/forbidden"))
     desktop.iface.statusBarIface().clearMessage()
     desktop.screenshot("sites")
 

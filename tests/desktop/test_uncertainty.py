@@ -9,7 +9,7 @@ ON_THE_BOX = QPoint(8, 8)
 def tick(user, loggers, samples):
     user.open_example()
     user.choose_purpose("roughness")
-    user.session.set("loggers", loggers)
+    user.session.set_many({"loggers": loggers, "errors": "paper"})
     panel = user.panel("UncertaintyPanel")
     assert panel.box.isVisible() and not panel.form.isVisible()
     user.click(panel.box, ON_THE_BOX)
@@ -20,7 +20,6 @@ def tick(user, loggers, samples):
 def test_from_the_tick_box_to_the_band_and_the_votes(user, desktop):
     panel = tick(user, "4-9", 20)
     user.type(panel.form.fields["roughness_spread"].editor, "40")
-    desktop.screenshot("uncertainty-settings")
     result = user.run()
     assert (result.samples, result.robust_objective) == (20, "mean")
     assert result.distributions[0]["spread"] == pytest.approx(0.4)
@@ -72,7 +71,6 @@ def test_a_bad_range_is_refused_and_a_long_search_can_be_stopped(user, desktop):
     session.set_many({"uncertain": True, "search": "nsga2", "generations": 100_000})
     user.press_run()
     user.wait_until(lambda: session.outcome.is_partial and said[-1].endswith(" left"))
-    desktop.screenshot("uncertainty-running")
     desktop.click(user.view.stop_button)
     user.wait_until(lambda: not session.running)
     result = session.outcome.result

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from qgis.PyQt.QtWidgets import QMessageBox
 
+from ...contract.errors import some_of
 from ...contract.language import tr, translatable
 from ...contract.result import Result
 from ..state.session import Session
@@ -39,10 +40,13 @@ def export_layout(session: Session) -> None:
 
 
 def _write(session: Session, result: Result, count: int | None, path: Path) -> None:
-    def written(_files: list[Path]) -> None:
-        text = tr("Wrote {}").format(path)
+    def written(files: list[Path]) -> None:
+        """A shapefile's flow tests and flow meters are in files of their own."""
+        names = some_of([file.name for file in files if file.suffix == path.suffix])
+        text = tr("Wrote {files} in {folder}")
         if not session.crs.isValid():
-            text = tr("Wrote {}, with no CRS.").format(path)
+            text = tr("Wrote {files} in {folder}, with no CRS.")
+        text = text.format(files=names, folder=path.parent)
         session.tell(text, messages.SUCCESS)
 
     study = session.outcome.presented(result.study)

@@ -77,7 +77,7 @@ class InstrumentsPanel(_DesignPanel):
 class AimPanel(_DesignPanel):
     order = 28
     title = translatable("Target or budget")
-    about = translatable("With neither, the count at the knee of the curve is recommended.")
+    about = translatable("With neither, loggers are added while each still buys enough.")
     settings = (
         "target_uncertainty",
         "target_accuracy",

@@ -38,7 +38,7 @@ _WEIGHT_TABLES = ("pipe_weights", "junction_weights")
 class LeakAimPanel(Panel):
     order = 5
     purposes = _PURPOSES
-    settings = ("method", "delta_d", "logger_accuracy", "target_share")
+    settings = ("method", "leak_min", "leak_max", "watch_against", "target_share")
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
@@ -96,8 +96,8 @@ class LeakKindPanel(_FoldedPanel):
     title = translatable("Leaks and noise")
     about = translatable("A leak is tried at each junction in turn, with the tanks as they are.")
     settings = (
-        *("leak_kind", "leak_times", "night", "site_thresholds", "demand_error"),
-        *("leak_min", "leak_max", "logger_noise"),
+        *("delta_d", "leak_kind", "leak_times", "night", "false_alarm_days", "site_thresholds"),
+        *("logger_accuracy", "logger_noise", "demand_error"),
     )
 
 

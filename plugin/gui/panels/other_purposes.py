@@ -57,7 +57,9 @@ class OtherPurposesPanel(Panel):
         result, nodes = outcome.result, outcome.nodes
         if result is None:
             return
-        study = outcome.scoring_study(nodes).changed(all_purposes=True)
+        study = outcome.scoring_study(nodes).changed(
+            all_purposes=True, errors=result.study["errors"]
+        )
 
         def done(score: Result) -> None:
             self._scored = result, nodes, score

@@ -215,7 +215,7 @@ def _pack_study(session: Session, folder: Path) -> Study:
     if study.command != "design":
         changes |= {"flow_tests": None, "auto_flow_tests": 0}
         changes["pack_purpose"] = "demands" if study.placement.method == "svd" else "leaks"
-        changes["delta_d"] = outcome.figures.get("delta_d_lps", study.placement.delta_d)
+        changes["delta_d"] = outcome.delta_d
     else:
         changes["pack_purpose"] = "roughness"
         changes["loggers"] = str(study.counts[-1])

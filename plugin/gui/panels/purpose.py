@@ -165,6 +165,8 @@ class TrustPanel(Panel):
 
     def refresh(self) -> None:
         units = self.session.units
+        # The SVD goes by the model alone, so the answers would change nothing.
+        self.setEnabled(self.session.purpose.choices.get("method") != ("svd",))
         for name, box in self.boxes.items():
             for place, (value, answer) in enumerate(_QUESTIONS[name][1].items()):
                 size = LOGGER_NOISE_AND_OFFSET_M.get(value, (0.0,))[0] / units.size("pressure")

@@ -67,6 +67,12 @@ class Outcome(QObject):
         return self.result.figures if self.result else {}
 
     @property
+    def delta_d(self) -> float | None:
+        """The one extra flow that the result tried, unless it tried a range of leaks."""
+        is_range = len(self.figures.get("leak_sizes_lps") or ()) > 1
+        return None if is_range else self.figures.get("delta_d_lps", self.study.placement.delta_d)
+
+    @property
     def flow_tests(self) -> list[str]:
         """The sites where the result opens a hydrant."""
         return [test["node"] for test in self.figures.get("flow_tests", [])]
@@ -223,9 +229,12 @@ class Outcome(QObject):
         return self.presented(self.study.changed(search="none", **own))
 
     def _detection_study(self, nodes: Sequence[str]) -> Study:
-        study = self.study
-        delta_d = self.figures.get("delta_d_lps", study.placement.delta_d)
-        return self.presented(study.changed(command="score", nodes=list(nodes), delta_d=delta_d))
+        study = self.study.changed(command="score", nodes=list(nodes), delta_d=self.delta_d)
+        if self.study.command == "design":
+            study = study.changed(method="coverage")
+        elif study.placement.method == "svd":
+            study = study.changed(errors="paper")  # its indicator, as in the result
+        return self.presented(study)
 
     def with_score(self, nodes: Sequence[str], done: Callable[[Result], None]) -> None:
         """Scores any layout, without showing it."""

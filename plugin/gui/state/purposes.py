@@ -66,8 +66,8 @@ PURPOSES = {
         ),
         Purpose(
             "leaks",
-            translatable("Finding leaks at a time of your choice"),
-            translatable("Notices leaks at peak demand. More settings has the times and the aim."),
+            translatable("Finding leaks, by an aim of your choice"),
+            translatable("Every junction counts alike. More settings has the aim and the times."),
             "place",
             choices=_FOR_LEAKS,
         ),
