@@ -14,7 +14,7 @@ class LoadSettings:
         Kind.TIMES,
         "Times of the readings",
         "Such as 3:00,8:00. Default: the reference time if you give it or demand factors, "
-        "and otherwise the times of the highest, mean and lowest demand.",
+        "and otherwise six across the day.",
         commands=("design", "pack"),
     )
     demand_factors: list[float] = setting(
@@ -47,6 +47,14 @@ class LoadSettings:
         Kind.NODES,
         "Hydrants that may be opened",
         "The flow tests are chosen among these. Default: the candidates.",
+        commands=("design", "pack"),
+    )
+    test_times: list[str] = setting(
+        [],
+        Kind.TIMES,
+        "Times of the flow tests",
+        "The tests take them in turn, such as 1:00,2:00. Default: the reference time if you give "
+        "it, and otherwise the quietest working hours.",
         commands=("design", "pack"),
     )
     test_flow: float = setting(

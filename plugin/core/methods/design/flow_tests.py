@@ -26,7 +26,7 @@ from .programme import Programme, crews_name
 def planned_tests(
     job: Job, groups: PipeGroups | None = None, layout: IndexArray | None = None
 ) -> list[FlowTest]:
-    """In the order in which they are run.
+    """Each at its own time.
 
     For a `layout` that is placed already, by default the one that is being packed, they are the
     tests of its design unless one would open at a logger.
@@ -161,8 +161,8 @@ def _warn_of(job: Job, tests: list[FlowTest], wanted: int) -> None:
         message = tr(
             "{count} of {wanted} flow tests are planned. No further hydrant is free of loggers and "
             "speeds up a pipe with pressures held above {limit}. With none open, {node} has "
-            "{pressure}. Try the quietest time (--at {time}), a lower limit (--min-pressure) or "
-            "tests of your own."
+            "{pressure}. Try the quietest time (--test-times {time}), a lower limit "
+            "(--min-pressure) or tests of your own."
         )
         job.warn(
             message.format(

@@ -27,7 +27,6 @@ _MOST_VELOCITIES = 3_000_000
 _COPIES = 10  # arrays of that size that are alive at once
 _SOLVED_PER_CHOICE, _MOST_SOLVED_PER_CHOICE = 6, 40
 _CLOSE_ENOUGH = 0.02  # of the largest safe flow
-_WORTH_OPENING_LPS = 1.5
 # The pressure at which to stop is sought up to this many times a test's flow.
 _OVERDRAW = 3.0
 
@@ -39,12 +38,10 @@ class Opening:
     point: WorkingPoint
 
 
-def worth_opening_lps(most_lps: float) -> float:
-    return min(_WORTH_OPENING_LPS, most_lps / 2)
-
-
 class Hydrants:
     """Opens one hydrant at a time, from one working point, by real EPANET solves."""
+
+    worth_opening_lps = 1.5
 
     def __init__(
         self, model: FrozenModel, rest: WorkingPoint, limit_m: float, gauges: IndexArray
@@ -115,7 +112,7 @@ class Hydrants:
             tr("Choosing flow tests"),
             tr("Name the hydrants that may be opened (--test-hydrants)."),
         )
-        least_lps = worth_opening_lps(most_lps)
+        least_lps = min(self.worth_opening_lps, most_lps / 2)
         draws = np.zeros((len(self.floor_m), len(among)))
         draws[among, np.arange(len(among))] = most_lps
         rise, flow = Linearisation(self._model.network, rest).by_demand(draws)

@@ -35,11 +35,14 @@ def normal_loads(job: Job) -> list[Load]:
 
 
 def testing_times(job: Job) -> list[int]:
-    """Those at which flow tests take turns: an hour apart, while a crew is at work."""
+    """Those at which flow tests take turns. The quieter the hour, the more a test may draw."""
+    if asked := job.study.loads.test_times:
+        return [*dict.fromkeys(map(parse_time, asked))]
     if job.study.accuracy.errors == "paper" or job.study.general.at is not None:
         return [job.reference.time_s]
     start_s = start_clock_s(job)
-    moments = (_nearest(job, 3600 * hour - start_s) for hour in _WORKING_HOURS)
+    moments = [_nearest(job, 3600 * hour - start_s) for hour in _WORKING_HOURS]
+    moments.sort(key=lambda each: round(each.total_demand_lps, 6))
     return list(dict.fromkeys(moment.time_s for moment in moments))
 
 

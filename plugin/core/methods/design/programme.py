@@ -25,7 +25,7 @@ from .hydrants import Hydrants, Opening
 from .loads import conditions_at, start_clock_s, testing_times
 
 _AS_GOOD_A_GAUGE = 0.95
-_SPARES = 2  # chosen in case some prove unsafe at their own time
+_SPARES = 2  # chosen in case some can safely give too little
 
 
 @dataclass(frozen=True)
@@ -62,12 +62,13 @@ class Programme:
         self._times, self._doubts = testing_times(job), doubts_of(job)
         field = job.study.accuracy.errors == "field"
         self._wrong = WrongNetworks.drawn(unknowns_of(job)) if field else None
-        self._latest: Hydrants | None = None
+        self._by_time: dict[int, Hydrants] = {}
+        self._turn = 0  # counts through the times, day after day
         self._openings: list[Opening] = []
         self.tests: list[FlowTest] = []
 
     def add_own(self, hydrant: int, flow_lps: float) -> None:
-        job, hydrants = self._job, self._next()
+        job, hydrants = self._job, self._at(self._turn)
         rest, limit = hydrants.rest, job.study.loads.min_pressure
         can_open = rest.usable[hydrant] and rest.pressure_m[hydrant] > limit
         if can_open and (opening := hydrants.sized(hydrant, flow_lps)).flow_lps:
@@ -86,7 +87,7 @@ class Programme:
 
     def add_chosen(self, among: IndexArray, count: int, weights: FloatArray) -> None:
         """Up to half go to tell suspects apart, and the rest to the [link] weighted pipes."""
-        hydrants, most_lps = self._next(), self._job.study.loads.test_flow
+        hydrants, most_lps = self._at(0), self._job.study.loads.test_flow
         wanted, spares, telling = len(self.tests) + count, 0, []
         if isinstance(hydrants, CarefulHydrants):
             spares = _SPARES
@@ -99,25 +100,32 @@ class Programme:
             among = np.setdiff1d(among, [each.hydrant for each in telling])
         opened, more = [*self._openings, *telling], count - len(telling) + spares
         for each in [*telling, *hydrants.choose(among, more, most_lps, weights, opened)]:
-            if len(self.tests) < wanted and (opening := self._next().confirmed(each, most_lps)):
-                self._add(opening, most_lps, chosen=True)
+            if len(self.tests) == wanted:
+                break
+            # One that can give too little at the next time takes the next day's first.
+            for turn in dict.fromkeys([self._turn, self._turn + -self._turn % len(self._times)]):
+                if opening := self._at(turn).confirmed(each, most_lps):
+                    self._turn = turn
+                    self._add(opening, most_lps, chosen=True)
+                    break
 
-    def _next(self) -> Hydrants:
-        job, time_s = self._job, self._times[len(self.tests) % len(self._times)]
-        if self._latest is None or self._latest.rest.time_s != time_s:
+    def _at(self, turn: int) -> Hydrants:
+        job, time_s = self._job, self._times[turn % len(self._times)]
+        if time_s not in self._by_time:
             rest = job.reference
             if time_s != rest.time_s:
                 self._model.forget()
                 rest = self._model.solve(conditions_at(job, time_s))
             given = self._model, rest, job.study.loads.min_pressure, self._gauges
-            wrong = self._wrong
-            self._latest = (
-                CarefulHydrants(*given, wrong, self._doubts) if wrong else Hydrants(*given)
+            self._by_time[time_s] = (
+                CarefulHydrants(*given, self._wrong, self._doubts)
+                if self._wrong
+                else Hydrants(*given)
             )
-        return self._latest
+        return self._by_time[time_s]
 
     def _add(self, opening: Opening, asked_lps: float, chosen: bool) -> None:
-        job, hydrants, hydrant = self._job, self._next(), opening.hydrant
+        job, hydrants, hydrant = self._job, self._at(self._turn), opening.hydrant
         pressure, static = opening.point.pressure_m, hydrants.rest.pressure_m
         drop, throttled = static - pressure, opening.flow_lps < asked_lps
         gauge = _gauge(job.network, hydrant, drop, np.setdiff1d(self._gauges, [hydrant]))
@@ -130,7 +138,7 @@ class Programme:
             "flow_lps": opening.flow_lps,
             "time_s": hydrants.rest.time_s,
             "clock_time": format_time(clock_s - clock_s % 60).zfill(5),
-            "day": 1 + len(self.tests) // len(self._times),
+            "day": 1 + self._turn // len(self._times),
             "static_pressure_m": float(static[gauge]),
             "expected_drop_m": float(drop[gauge]),
             "stop_pressure_m": stop_m,
@@ -140,6 +148,7 @@ class Programme:
             "throttled": throttled,
             "chosen": chosen,
         }
+        self._turn += 1
         self._openings.append(opening)
         self.tests.append(FlowTest(hydrant, gauge, critical, numbers))
 

@@ -101,6 +101,7 @@ def flow_tests(plan: Plan, tests: list[dict[str, Any]]) -> list[Table]:
         "expected_drop_m": Column(tr("Drop"), "pressure"),
         "stop_pressure_m": Column(tr("Stop at"), "pressure"),
     }
+    tests = sorted(tests, key=lambda test: (test["day"], test["clock_time"]))
     if all(test["day"] == 1 for test in tests):
         del columns["day"]
     named = (

@@ -141,10 +141,13 @@ class FieldPlan(Plan):
     def _as_multipliers(self, learnt: FloatArray) -> FloatArray:
         """[parameter] standard deviations, as shares of each group's roughness or demand."""
         network, parameters = self.job.network, self.experiment.parameters
-        slope = np.abs(self.model.setting.unknowns.scale.slope(network.roughness))
         sd = np.sqrt(np.maximum(self.model.groups.variances(learnt), 0))
+        # Darcy-Weisbach's roughness is far from proportional to resistance.
+        change, scale = np.append(sd, 0)[parameters.pipe_group], self.model.setting.unknowns.scale
+        half_range = np.abs(scale.roughness(change) - scale.roughness(-change)) / 2
         for number in range(len(parameters.pipe_names)):
-            sd[number] *= np.median(slope[parameters.pipe_group == number])
+            pipes = parameters.pipe_group == number
+            sd[number] = half_range[pipes].sum() / max(network.roughness[pipes].sum(), 1e-9)
         return sd
 
 

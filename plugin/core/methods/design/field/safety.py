@@ -17,14 +17,14 @@ from ....hydraulics.point import WorkingPoint
 from ....network.model import LinkKind
 from ....parameters.unknowns import Unknowns
 from ....support.arrays import FloatArray, IndexArray
-from ..hydrants import ALLOWED_FALL_M, Hydrants, Opening, worth_opening_lps
+from ..hydrants import ALLOWED_FALL_M, Hydrants, Opening
 from .suspects import Doubts
 
 RISK = 0.02  # the share of wrong networks in which a test may break the limit
 _DRAWS = 400
 _USED_SHARE = 0.5  # the most that a test takes of the model's own margin
-_LOW = 0.1  # hydrants are compared on each junction's margin in a network this bad
-_FELT_M = 0.01
+_LOW = 0.05  # hydrants are compared on each junction's margin in a network this bad
+_FELT_M, _MEASURABLE_M = 0.01, 0.5
 _STOP_BEYOND_M = 1.0
 
 
@@ -62,6 +62,8 @@ class WrongNetworks:
 
 
 class CarefulHydrants(Hydrants):
+    worth_opening_lps = 0.5  # in a small district, that may be all that is safe and plenty to read
+
     def __init__(
         self,
         model: FrozenModel,
@@ -94,7 +96,9 @@ class CarefulHydrants(Hydrants):
 
     def confirmed(self, opening: Opening, most_lps: float) -> Opening | None:
         sized = self.sized(opening.hydrant, most_lps)
-        return sized if sized.flow_lps >= worth_opening_lps(most_lps) else None
+        flow_lps, drop_m = sized.flow_lps, self._drop_m(sized.point)[sized.hydrant]
+        measurable = flow_lps >= self.worth_opening_lps and drop_m >= _MEASURABLE_M
+        return sized if measurable or flow_lps >= most_lps / 2 else None
 
     def stop_pressure_m(self, opening: Opening, gauge: int, throttled: bool) -> float:
         """Under what a wrong network would show, but not under the model's own limit."""
