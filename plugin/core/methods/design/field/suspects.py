@@ -37,8 +37,7 @@ class Doubts:
     def changes_m(self, point: WorkingPoint) -> FloatArray:
         """[junction, case] of pressure."""
         found = Variants(self.network, point).solve(toggled=self.toggled)
-        change = found.pressure_m - point.pressure_m[:, None]
-        return change.clip(-_LARGEST_CHANGE_M, _LARGEST_CHANGE_M) * point.usable[:, None]
+        return (found.pressure_m - point.pressure_m[:, None]) * point.usable[:, None]
 
     def telling(self, hydrants: Hydrants, among: IndexArray, most_lps: float) -> Iterator[Opening]:
         """In turn, the hydrant near the suspects whose test parts most of the cases still alike."""
@@ -75,6 +74,7 @@ class Doubts:
         unknowns = replace(effects[0].unknowns, learnt=None)
         unfitted = [replace(each, unknowns=unknowns) for each in effects]
         changes = np.stack([self.changes_m(x.sensitivity.linear.point) for x in effects], axis=1)
+        changes = changes.clip(-_LARGEST_CHANGE_M, _LARGEST_CHANGE_M)
         rows = np.vstack([each.rows(self.logged)[0] for each in unfitted[normal]])
         seen = np.vstack(list(changes[self.logged, normal].swapaxes(0, 1)))
         spread = rows @ rows.T + unknowns.errors.noise_m**2 * np.eye(len(rows))

@@ -1,0 +1,7 @@
+import pytest
+
+
+@pytest.fixture
+def village(village):
+    village.errors = "field"
+    return village
