@@ -9,6 +9,7 @@ from math import comb, log10
 import numpy as np
 
 from ...contract.errors import LimitError
+from ...contract.language import tr
 from .front import Front, Space, Watch, unwatched
 
 MAX_LAYOUTS = 20_000_000
@@ -24,10 +25,12 @@ def layout_count(space: Space) -> int:
 
 def check_enumerable(space: Space, limit: int = MAX_LAYOUTS) -> None:
     if (total := layout_count(space)) > limit:
-        many = f"{total:,}" if total < 10**12 else f"about 10^{log10(total):.0f}"
+        many = f"{total:,}" if total < 10**12 else f"≈ 10^{log10(total):.0f}"
         raise LimitError(
-            f"Enumeration would try {many} layouts, and the limit is {limit:,}. "
-            "Use the exchange search, or fewer candidates or loggers."
+            tr(
+                "Enumeration would try {many} layouts, and the limit is {limit:,}. Use "
+                "the exchange search, or fewer candidates or loggers."
+            ).format(many=many, limit=limit)
         )
 
 

@@ -116,6 +116,8 @@ class Programme:
             if time_s != rest.time_s:
                 self._model.forget()
                 rest = self._model.solve(conditions_at(job, time_s))
+            # Each holds many wrong networks, so only the first time's is kept beside it.
+            self._by_time = {t: x for t, x in self._by_time.items() if t == self._times[0]}
             given = self._model, rest, job.study.loads.min_pressure, self._gauges
             self._by_time[time_s] = (
                 CarefulHydrants(*given, self._wrong, self._doubts)

@@ -40,14 +40,23 @@ class Relaxation:
     shares: FloatArray  # [site]
 
 
-def relax(problem: Relaxable, space: Space, count: int, rounds: int = _ROUNDS) -> Relaxation:
-    """By the multiplicative algorithm of optimal design, with each share held to at most 1."""
+def relax(
+    problem: Relaxable,
+    space: Space,
+    count: int,
+    rounds: int = _ROUNDS,
+    start: FloatArray | None = None,
+) -> Relaxation:
+    """By the multiplicative algorithm of optimal design, with each share held to at most 1.
+
+    The shares `start` in proportion to these [site] weights, by default even ones.
+    """
     kinds = [
         (slice(0, space.loggers), count),
         (slice(space.loggers, space.loggers + space.meters), space.meters_with(count)),
     ]
-    shares = _shared_out(np.ones(len(problem.rows)), kinds)
-    floor = _NEGLIGIBLE * shares
+    even = _shared_out(np.ones(len(problem.rows)), kinds)
+    shares, floor = even if start is None else _shared_out(start, kinds), _NEGLIGIBLE * even
     for _ in range(rounds):
         shares = _improved(problem, shares, kinds, np.flatnonzero(shares > floor))
         information = _information(problem, problem.rows, shares)

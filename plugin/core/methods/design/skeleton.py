@@ -14,6 +14,7 @@ import numpy as np
 
 from ....contract.display import MapView
 from ....contract.errors import InputError, ModelError, some_of
+from ....contract.language import tr
 from ....contract.result import Result
 from ....contract.study import Study
 from ...jobs.job import Job
@@ -43,7 +44,7 @@ class Skeleton:
         self.whole, self.whole_tests = whole, tests
         network, limit_m = whole.network, whole.study.parameters.skeleton_diameter or 0.0
         key = "skeleton", limit_m, *_to_keep(whole, tests)
-        whole.monitor.progress(0.05, "Skeletonising the model")
+        whole.monitor.progress(0.05, tr("Skeletonising the model"))
         # `stands_for` is [whole node]: the skeleton's node that took its place.
         self._small, self.stands_for = whole.remember(key, lambda: _skeletonised(network, *key[1:]))
         self._links = network.links_named(self._small.link_ids, "Skeleton")
@@ -59,10 +60,14 @@ class Skeleton:
         left = whole.among(self._links)
         if not left.names:
             raise InputError(
-                "The skeleton has no pipe to calibrate. Skeletonise up to a smaller diameter."
+                tr("The skeleton has no pipe to calibrate. Skeletonise up to a smaller diameter.")
             )
         if not whole.kinds and (lost := [x for x in whole.names if x not in left.names]):
-            self.whole.warn(f"The skeleton has no pipe of {some_of(lost)}, so they are left out.")
+            self.whole.warn(
+                tr("The skeleton has no pipe of {names}, so they are left out.").format(
+                    names=some_of(lost)
+                )
+            )
         return left
 
     def on_whole_links(self, values: FloatArray) -> FloatArray:
@@ -75,10 +80,8 @@ class Skeleton:
         whole, small = self.whole, self._small
         for warning in result.warnings:
             whole.warn(warning)
-        note = (
-            f"Designed on a skeleton of {small.junction_count:,} of the model's "
-            f"{whole.network.junction_count:,} junctions."
-        )
+        note = tr("Designed on a skeleton of {kept:,} of the model's {count:,} junctions.")
+        note = note.format(kept=small.junction_count, count=whole.network.junction_count)
         proposed = [test["node"] for test in result.figures.get("proposed_tests", [])]
         return whole.result(
             assumed=result.assumed,
@@ -126,11 +129,14 @@ class Skeleton:
         study, network = whole.study, whole.network
         changes: dict[str, Any] = {"skeleton_diameter": None}
         meters = read_ids(study.design.own_meters or [], "link")
-        network.links_named(meters, "Your own flow meters")
+        network.links_named(meters, tr("Your own flow meters"))
         if gone := [link for link in meters if link not in small.link_index]:
             raise InputError(
-                f"Your own flow meters: the skeleton lacks {some_of(gone)}. Add them to the sites "
-                "for flow meters (--meter-candidates), or skeletonise up to a smaller diameter."
+                tr(
+                    "Your own flow meters: the skeleton lacks {names}. Add them to the "
+                    "sites for flow meters (--meter-candidates), or skeletonise up to a "
+                    "smaller diameter."
+                ).format(names=some_of(gone))
             )
         tables: dict[str, dict[str, Any]] = {
             "demand_groups": read_labels(study.parameters.demand_groups or {}, "node", "group"),
@@ -143,15 +149,17 @@ class Skeleton:
             changes[name] = {k: v for k, v in zip(nodes, table.values()) if k in small.node_index}
         for name in ("own_layout", "nodes"):
             if study[name] is not None:
-                changes[name] = self._stand_ins(whole.setup.junctions(study[name], "Layout"))
+                changes[name] = self._stand_ins(whole.setup.junctions(study[name], tr("Layout")))
         return study.changed(**changes)
 
     def _stand_ins(self, junctions: IndexArray) -> list[str]:
         names = self.whole.network.names(junctions)
         if gone := [name for name in names if name not in self._small.node_index]:
             self.whole.warn(
-                f"The skeleton lacks {some_of(gone)}. Each is scored at the junction that took "
-                "its place."
+                tr(
+                    "The skeleton lacks {names}. Each is scored at the junction that took "
+                    "its place."
+                ).format(names=some_of(gone))
             )
         return self._small.names(self.stands_for[junctions])
 
@@ -166,7 +174,7 @@ def _to_keep(job: Job, tests: list[FlowTest]) -> tuple[list[str], list[str]]:
     special = network.starts_closed | (network.link_kind == LinkKind.CHECK_VALVE)
     for name in _LINK_SETTINGS:
         meters = read_ids(study[name] or [], "link")
-        special[network.links_named(meters, "Flow meters")] = True
+        special[network.links_named(meters, tr("Flow meters"))] = True
     pipes = np.flatnonzero(special & network.is_pipe)
     return network.names(sorted(junctions)), [network.link_ids[pipe] for pipe in pipes]
 
@@ -185,7 +193,9 @@ def _skeletonised(
         done = subprocess.run(command, cwd=folder, input=b"", capture_output=True, check=False)
         if done.returncode:
             cause = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
-            raise ModelError(f"WNTR cannot skeletonise {network.name}: {cause}")
+            raise ModelError(
+                tr("WNTR cannot skeletonise {name}: {cause}").format(name=network.name, cause=cause)
+            )
         small = _with_own_ids(read_network(folder / "skeleton.inp"), network, own_ids)
         members = json.loads((folder / "members.json").read_text("ascii"))
     stands_for = np.empty(len(network.node_ids), dtype=np.intp)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from math import expm1
+from math import exp, hypot
 
 from ....contract.display import Statement, statement
 from ....contract.errors import some_of
@@ -66,7 +66,7 @@ def _of_the_model(plan: Plan) -> Statement:
     unknowns = plan.model.setting.unknowns
     if unknowns.learnt:
         return statement(tr("The model is as unsure as its calibration left it."))
-    text = tr("Any pipe may lose {loss} more head than modelled, and any demand be {demand} off.")
+    text = tr("A pipe's head loss may be off by a factor of {factor}, and a demand by {share}.")
     errors = unknowns.errors
-    loss = expm1((errors.pipe_resistance**2 + errors.group_resistance**2) ** 0.5)
-    return statement(text, loss=f"{round(loss, 1):.0%}", demand=f"{errors.junction_demand:.0%}")
+    factor = exp(hypot(errors.pipe_resistance, errors.group_resistance))
+    return statement(text, factor=f"{factor:.1f}", share=f"{errors.junction_demand:.0%}")

@@ -16,7 +16,7 @@ from ..relaxation import relax
 from .aims import Aim
 
 _AIMED, _OTHERS = 24, 16
-_ROUNDS = 2
+_ROUNDS, _STARTING_SITES = 4, 250
 
 
 @dataclass(eq=False, repr=False)
@@ -64,11 +64,14 @@ def relaxed_bounds(
         least,
         basis.shape[1],
     )
-    return {
-        n: aim.left(everywhere)
-        / float(np.sqrt(rest + (least / relax(problem, space, n, _ROUNDS).bound) ** 2))
-        for n in space.counts
-    }
+    # Neighbours tell much the same, so the iteration starts from some. The bound covers all.
+    start = 1.0 * (np.arange(len(readings)) % max(len(readings) // _STARTING_SITES, 1) == 0)
+    start[space.loggers :] = 1.0
+    bounds: dict[int, float | None] = {}
+    for n in space.counts:
+        reached = least / relax(problem, space, n, _ROUNDS, start).bound
+        bounds[n] = aim.left(everywhere) / float(np.sqrt(rest + reached**2))
+    return bounds
 
 
 def _with_strongest_others(aimed: FloatArray, rows: FloatArray) -> FloatArray:

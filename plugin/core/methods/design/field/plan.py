@@ -29,7 +29,7 @@ from .suspects import doubts_of
 
 _ANCHORS = 100  # of each kind of sensor, whose rows give the directions
 # A search has a matrix of this many readings each way. Past that, it tries one site in every few.
-_MOST_READINGS = 4_000
+_MOST_READINGS = 3_000
 _FEWEST_SITES = 500
 _SAME_SHORTLIST_UP_TO = 12
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, fields, replace
 from typing import Any
 
 from .....contract.errors import InputError
+from .....contract.language import tr
 from .....contract.study import Study
 
 
@@ -28,7 +29,7 @@ class Tuning:
     @classmethod
     def of(cls, study: Study) -> Tuning:
         if not 1 <= len(study.genetic.count_penalty) <= 2:
-            raise InputError("Give one penalty or two (--count-penalty).")
+            raise InputError(tr("Give one penalty or two (--count-penalty)."))
         return cls(**{each.name: study[each.name] for each in fields(cls)})
 
     def over(self, **defaults: float) -> Tuning:

@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 
+from .....contract.language import tr
 from ....support.monitor import Monitor
 
 _SETTLING_S = 1.0
@@ -18,7 +19,9 @@ def with_time_left(monitor: Monitor, now: Callable[[], float] = time.monotonic) 
     def report(share: float, doing: str) -> None:
         spent = now() - started
         if spent >= _SETTLING_S and 0 < share < 1:
-            doing = f"{doing}, about {_duration(spent * (1 - share) / share)} left"
+            doing = tr("{doing}, about {time} left").format(
+                doing=doing, time=_duration(spent * (1 - share) / share)
+            )
         monitor.progress(share, doing)
 
     return replace(monitor, on_progress=report, start=0.0, end=1.0)
@@ -29,7 +32,12 @@ def numbered(steps: list[Monitor]) -> list[Monitor]:
 
     def step(number: int, monitor: Monitor) -> Monitor:
         def report(share: float, doing: str) -> None:
-            monitor.progress(share, f"Step {number} of {len(steps)}: {doing}")
+            monitor.progress(
+                share,
+                tr("Step {number} of {count}: {doing}").format(
+                    number=number, count=len(steps), doing=doing
+                ),
+            )
 
         return replace(monitor, on_progress=report, start=0.0, end=1.0)
 

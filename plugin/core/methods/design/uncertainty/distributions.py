@@ -9,6 +9,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from .....contract.errors import InputError
+from .....contract.language import tr
 from ....support.arrays import FloatArray
 
 BOUNDED = ("uniform", "triangular")
@@ -50,29 +51,34 @@ class Distribution:
 
     def check(self, kind: str, place: str) -> None:
         """Refuses a range that no pipe or customer could have. `place` opens the message."""
-        lowest = self.centre - self.spread
-        if self.shape in BOUNDED and (lowest < 0 or (lowest == 0 and kind == "roughness")):
-            raise InputError(
-                f"{place}: {self} allows {'negative' if lowest else 'zero'} {kind}. Keep the "
-                "spread below 1 (0.3 is ±30%), or the low end above 0."
-            )
+        lowest, roughness = self.centre - self.spread, kind == "roughness"
         reaches_zero = self.spread * _NEGLIGIBLE_SIGMAS >= self.centre
-        if self.shape == "normal" and kind == "roughness" and reaches_zero:
-            raise InputError(
-                f"{place}: {self} allows negative roughness. Keep the spread below "
-                f"{1 / _NEGLIGIBLE_SIGMAS}, or use a lognormal distribution."
+        if self.shape in BOUNDED and lowest < 0 and not roughness:
+            message = tr("{place}: {distribution} allows negative demand. A spread of 0.3 is ±30%.")
+        elif self.shape in BOUNDED and lowest <= 0 and roughness:
+            message = tr(
+                "{place}: {distribution} allows zero or negative roughness. Keep the spread "
+                "below 1 (0.3 is ±30%), or the low end above 0."
             )
-        if self.spread > self.centre:
-            fault = f"often gives negative {kind}" if self.shape == "normal" else "is too wide"
-            raise InputError(f"{place}: {self} {fault}. The spread is a share: 0.2 is 20%.")
+        elif self.shape == "normal" and roughness and reaches_zero:
+            message = tr(
+                "{place}: {distribution} allows negative roughness. Keep the spread below 0.25, "
+                "or use a lognormal distribution."
+            )
+        elif self.spread > self.centre:
+            message = tr("{place}: {distribution} is too wide. The spread is a share: 0.2 is 20%.")
+        else:
+            return
+        raise InputError(message.format(place=place, distribution=self))
 
     def __str__(self) -> str:
-        centre, spread = self.centre, self.spread
+        shape, centre, spread = self.shape, self.centre, self.spread
         if spread == 0:
-            return f"fixed at {centre:.3g} times the model's"
-        if self.shape not in BOUNDED:
-            return f"{self.shape} with a CV of {spread:.3g}"
-        return f"{self.shape} from {centre - spread:.3g} to {centre + spread:.3g} times the model's"
+            return tr("fixed at {centre:.3g} times the model's").format(centre=centre)
+        if shape not in BOUNDED:
+            return tr("{shape} with a CV of {spread:.3g}").format(shape=shape, spread=spread)
+        text = tr("{shape} from {low:.3g} to {high:.3g} times the model's")
+        return text.format(shape=shape, low=centre - spread, high=centre + spread)
 
 
 @dataclass(frozen=True)

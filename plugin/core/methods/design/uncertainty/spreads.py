@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from .....contract.errors import InputError, did_you_mean, some_of
+from .....contract.language import tr
 from .....contract.study import Study
 from ....tables import Table, read_table
 from .distributions import BOUNDED, SHAPES, Distribution, Guess
@@ -22,7 +23,7 @@ def default_distributions(study: Study) -> dict[str, Distribution]:
         "demand": Distribution("normal", study.uncertainty.demand_spread),
     }
     for kind, distribution in defaults.items():
-        distribution.check(kind, f"The spread of {kind} (--{kind}-spread)")
+        distribution.check(kind, f"--{kind}-spread")
     return defaults
 
 
@@ -41,11 +42,15 @@ def guesses_of(study: Study, roughness: Sequence[str], demand: Sequence[str]) ->
 def _with_table(guesses: list[Guess], table: Table) -> list[Guess]:
     if not (table.has("spread") or (table.has("low") and table.has("high"))):
         raise InputError(
-            f"{table.name} needs a column headed 'spread', or two headed 'low' and 'high'. "
-            f"Its headings are: {some_of(table.header, 12)}."
+            tr(
+                "{name} needs a column headed 'spread', or two headed 'low' and 'high'. "
+                "Its headings are: {names}."
+            ).format(name=table.name, names=some_of(table.header, 12))
         )
     if not table.rows:
-        raise InputError(f"{table.name} has headings, but no row for any group.")
+        raise InputError(
+            tr("{name} has headings, but no row for any group.").format(name=table.name)
+        )
     rows = zip(
         table.texts("group"),
         *(_words(table, column) for column in ("parameter", "distribution")),
@@ -60,7 +65,11 @@ def _with_table(guesses: list[Guess], table: Table) -> list[Guess]:
         distribution = _distribution(shape or usual, spread, low, high, place)
         distribution.check(guess.kind, place)
         if index in changed and changed[index].distribution != distribution:
-            raise InputError(f"{place}: {group} already has a distribution. Keep one row.")
+            raise InputError(
+                tr("{place}: {group} already has a distribution. Keep one row.").format(
+                    place=place, group=group
+                )
+            )
         changed[index] = replace(guess, distribution=distribution)
     return [changed.get(index, guess) for index, guess in enumerate(guesses)]
 
@@ -82,18 +91,25 @@ def _shares(table: Table, column: str) -> list[float]:
 
 def _find(guesses: list[Guess], group: str, kind: str, place: str) -> int:
     if kind not in ("", "roughness", "demand"):
-        raise InputError(f"{place}: the parameter must be roughness or demand, not {kind}.")
+        raise InputError(
+            tr("{place}: the parameter must be roughness or demand, not {kind}.").format(
+                place=place, kind=kind
+            )
+        )
     of_kind = {index: each.group for index, each in enumerate(guesses) if kind in ("", each.kind)}
     found = [index for index, name in of_kind.items() if name == group]
     found = found or [index for index, name in of_kind.items() if name.lower() == group.lower()]
     if not found:
         names = list(of_kind.values())
-        hint = did_you_mean(group, names) or f" The groups are {some_of(names, 20)}."
-        raise InputError(f"{place}: there is no {f'{kind} group'.strip()} '{group}'.{hint}")
+        message = tr("{place}: there is no such group as '{group}'. The groups are {names}.")
+        message = message.format(place=place, group=group, names=some_of(names, 20))
+        raise InputError(message + did_you_mean(group, names))
     if len(found) > 1:
         raise InputError(
-            f"{place}: {group} is both a pipe group and a demand group. Add a column headed "
-            "'parameter' that says roughness or demand."
+            tr(
+                "{place}: {group} is both a pipe group and a demand group. Add a column "
+                "headed 'parameter' that says roughness or demand."
+            ).format(place=place, group=group)
         )
     return found[0]
 
@@ -102,22 +118,36 @@ def _distribution(shape: str, spread: float, low: float, high: float, place: str
     shape = _OTHER_NAMES.get(shape, shape)
     if shape not in SHAPES:
         raise InputError(
-            f"{place}: the distribution must be one of {', '.join(SHAPES)}, not {shape}."
+            tr("{place}: the distribution must be one of {names}, not {shape}.").format(
+                place=place, names=", ".join(SHAPES), shape=shape
+            )
         )
     given = np.isfinite([spread, low, high]).tolist()
     if given == [True, False, False]:
         if spread < 0:
-            raise InputError(f"{place}: the spread cannot be negative.")
+            raise InputError(tr("{place}: the spread cannot be negative.").format(place=place))
         return Distribution(shape, spread)
     if given != [False, True, True]:
-        raise InputError(f"{place}: give either a spread, or both low and high.")
+        raise InputError(
+            tr("{place}: give either a spread, or both low and high.").format(place=place)
+        )
     if shape not in BOUNDED:
-        raise InputError(f"{place}: a {shape} distribution has no ends. Give it a spread.")
+        raise InputError(
+            tr("{place}: a {shape} distribution has no ends. Give it a spread.").format(
+                place=place, shape=shape
+            )
+        )
     if low > high:
-        raise InputError(f"{place}: low ({low:g}) is above high ({high:g}).")
+        raise InputError(
+            tr("{place}: low ({low:g}) is above high ({high:g}).").format(
+                place=place, low=low, high=high
+            )
+        )
     if low > _LARGEST_LOW:
         raise InputError(
-            f"{place}: low and high are multipliers on the model's value, such as 0.7 and 1.3, "
-            f"not {low:g} and {high:g}."
+            tr(
+                "{place}: low and high are multipliers on the model's value, such as 0.7 "
+                "and 1.3, not {low:g} and {high:g}."
+            ).format(place=place, low=low, high=high)
         )
     return Distribution(shape, (high - low) / 2, (high + low) / 2)

@@ -94,7 +94,7 @@ def test_a_run_whose_samples_mostly_fail_is_an_error(village):
 @pytest.mark.parametrize(
     ("settings", "error", "message"),
     [
-        ({"roughness_spread": 1.1}, InputError, "--roughness-spread.*allows negative roughness"),
+        ({"roughness_spread": 1.1}, InputError, "--roughness-spread.*or negative roughness"),
         ({"demand_spread": 20}, InputError, "--demand-spread.*0.2 is 20%"),
         ({"samples": 10**10}, LimitError, "10,000,000,000 samples.*GB of memory"),
         ({"samples": 100_001}, LimitError, "at most 100,000"),

@@ -66,12 +66,12 @@ def test_a_spread_is_read_as_people_write_it(tmp_path, text):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("group,spread\nPE,0.1\nCI,1.2", "line 3.*allows negative roughness"),
-        ("group,low,high\nCI,0,1.3", "line 2.*allows zero roughness"),
+        ("group,spread\nPE,0.1\nCI,1.2", "line 3.*or negative roughness"),
+        ("group,low,high\nCI,0,1.3", "line 2.*allows zero"),
         ("group,distribution,spread\nCI,normal,0.3", "allows negative roughness.*lognormal"),
         ("group,low,high\nCI,90,130", "multipliers"),
         ("group,low,high\nCI,1.2,0.8", "low .1.2. is above high"),
-        ("group,spread\nnorht,0.1", "no group 'norht'. Did you mean north"),
+        ("group,spread\nnorht,0.1", "no such group as 'norht'.* Did you mean north"),
         ("group,spread\nA,0.1", "both a pipe group and a demand group"),
         ("group,spread\nCI,0.1\nCI,0.2", "line 3.*already has a distribution"),
         ("group,spread\nnorth,20", "0.2 is 20%"),
