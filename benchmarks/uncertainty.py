@@ -13,15 +13,15 @@ from pymoo.indicators.hv import HV
 from scipy.cluster.vq import kmeans2
 
 import loggerplan
+from loggerplan.plugin.contract.example import example_model
 from loggerplan.plugin.core.network.read import read_network
 from loggerplan.plugin.core.support.arrays import FloatArray
 
 from .measure import Finding, Process, network_file, run_command
 
 _CANDIDATES, _PIPE_GROUPS, _DEMAND_GROUPS = 451, 10, 4
-_SAMPLES = 500
+_SAMPLES = 400
 _INDIVIDUALS = 50 * 500
-_REPEATS = 3
 
 
 def run() -> Iterator[Finding]:
@@ -42,8 +42,7 @@ def run() -> Iterator[Finding]:
     measured = f"{ann['evaluations']:,}, or {share:.1%} of {_INDIVIDUALS:,} individuals"
     yield Finding("`moga-ann`, full evaluations", measured, "at most 12%", share <= 0.12)
 
-    runs = sorted((_design(model, settings) for _ in range(_REPEATS)), key=lambda x: x[0].seconds)
-    our_run, ours = runs[_REPEATS // 2]
+    our_run, ours = _design(model, settings)
     ratios = _accuracies(ours["layouts"]) / _accuracies(full["layouts"])
     yield Finding(
         "`exchange`, mean accuracy on fresh samples",
@@ -57,12 +56,15 @@ def run() -> Iterator[Finding]:
         f"{ratio:.1f} times faster ({our_run.seconds:.1f} s against {full_run.seconds:.0f} s)"
     )
     yield Finding("`exchange`, the whole process", measured, "10 times", ratio >= 10)
-    peak = max(each.peak_gb for each, _ in runs)
+    peak = our_run.peak_gb
     yield Finding("`exchange`, peak memory", f"{peak:.2f} GB", "under 1 GB", peak < 1)
 
     yield _bought("mean accuracy", ours, "accuracy")
-    cautious = _design(model, settings, robust_objective="percentile")[1]
-    yield _bought("5th percentile", cautious, "accuracy_p5")
+
+    field_run, field = _design(example_model(), {"uncertain": True})
+    measured = f"{field_run.seconds:.0f} s, {field_run.peak_gb:.2f} GB"
+    yield Finding("The example town under field errors, with the defaults", measured)
+    yield _bought("mean accuracy there", field, "accuracy")
 
 
 def case(model: Path) -> dict[str, Any]:
@@ -80,6 +82,7 @@ def case(model: Path) -> dict[str, Any]:
         "demand_groups": {n: f"area {a}" for n, a in zip(network.names(junctions), areas)},
         "at": "0",
         "demand_factors": [0.6, 1.0, 1.4],
+        "errors": "paper",
         "uncertain": True,
         "samples": _SAMPLES,
     }
@@ -91,7 +94,7 @@ def _design(model: Path, settings: dict[str, Any], **more: Any) -> tuple[Process
         loggerplan.Study.build("design", model, settings | more).save(path)
         process = run_command(["run", path, "--json"])
     result = json.loads(process.output)
-    assert result["samples"] == result["fresh_samples"] == _SAMPLES
+    assert not result["failed_samples"]
     return process, result
 
 

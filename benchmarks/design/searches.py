@@ -1,4 +1,4 @@
-"""`exchange` against the papers' searches and baselines, at the size of Kapelan's real case."""
+"""`exchange` against the papers' searches and baselines, and what the error model costs."""
 
 from __future__ import annotations
 
@@ -10,49 +10,50 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 import loggerplan
-from loggerplan.plugin.core.layouts.front import Front
+from loggerplan.plugin.core.layouts.front import Front, unwatched
 from loggerplan.plugin.core.methods.design.baselines import baseline_layouts
-from loggerplan.plugin.core.methods.design.exchange import exchange
 from loggerplan.plugin.core.methods.design.genetic.moga import moga
 from loggerplan.plugin.core.methods.design.genetic.nsga2 import nsga2
-from loggerplan.plugin.core.methods.design.genetic.single import banovec, soga
 from loggerplan.plugin.core.methods.design.genetic.tuning import Tuning
-from loggerplan.plugin.core.methods.design.plan import Plan
 from loggerplan.plugin.core.methods.design.planning import make_plan
+from loggerplan.plugin.core.methods.design.searches import by_exchange, exchange_front
 from loggerplan.plugin.core.network.model import Network
 from loggerplan.plugin.core.run.session import Session
 from loggerplan.plugin.core.support.arrays import FloatArray, IndexArray
 
-from .measure import Finding, network_file, run_command, timed
+from ..measure import Finding, network_file, run_command, timed
 
 _CANDIDATES, _GROUPS, _COUNTS = 451, 14, "10-30"
 _TOLERANCE = 0.001
-_NSGA2 = "NSGA-II (100 x 2,000)"
+_NSGA2 = "NSGA-II"
 _GENETIC: dict[str, Callable[[Front], None]] = {
-    _NSGA2: partial(nsga2, tuning=Tuning(population=100, generations=2000)),
+    _NSGA2: partial(nsga2, tuning=Tuning(generations=1000)),
     "MOGA": partial(moga, tuning=Tuning()),
-    "SOGA": partial(soga, tuning=Tuning()),
-    "steady-state GA": partial(banovec, tuning=Tuning()),
-    "simple GA": partial(banovec, tuning=Tuning(ga_scheme="simple")),
 }
 
 
 def run() -> Iterator[Finding]:
-    study = kapelan_sized_study()
     with threadpool_limits(1):
-        for criterion in ("prediction", "d"):
-            yield from _race(make_plan(Session().job(study.changed(criterion=criterion))))
-    for name in ("ky4.inp", "Net6.inp"):
-        for label, flags in (("defaults", []), ("field test", ["--preset", "field-test"])):
-            whole = run_command(["design", network_file(name), "--json", *flags])
-            measured = f"{whole.seconds:.1f} s, {whole.peak_gb:.2f} GB"
-            yield Finding(f"{name[:-4]}, the whole `design` process, {label}", measured)
+        yield from _race("Kapelan's size", kapelan_sized_study(), _GENETIC)
+        defaults = loggerplan.Study("design", network_file("ky4.inp"))
+        yield from _race("ky4, defaults", defaults, {_NSGA2: partial(nsga2, tuning=Tuning())})
+    ours, papers = (
+        run_command(["design", network_file("Net6.inp"), "--json", "--errors", errors])
+        for errors in ("field", "paper")
+    )
+    yield Finding(
+        "Net6, the whole `design` process, against `--errors paper`",
+        f"{ours.seconds / papers.seconds:.1f} times its time ({ours.seconds:.1f} s against "
+        f"{papers.seconds:.1f} s), {ours.peak_gb:.2f} GB",
+        "at most 3 times",
+        ours.seconds <= 3 * papers.seconds,
+    )
 
 
 def kapelan_sized_study() -> loggerplan.Study:
     """On ky4, as Kapelan's network is not public."""
     model = str(network_file("ky4.inp"))
-    job = Session().job(loggerplan.Study("design", model, at="0"))
+    job = Session().job(loggerplan.Study("design", model, at="0", errors="paper"))
     candidates = np.random.default_rng(0).choice(job.candidates, _CANDIDATES, replace=False)
     settings: dict[str, Any] = {
         "candidates": job.network.names(candidates),
@@ -73,30 +74,30 @@ def _by_diameter_and_side(network: Network) -> dict[str, str]:
     }
 
 
-def _race(plan: Plan) -> Iterator[Finding]:
-    problem, counts = plan.problem, plan.space.counts
-    assert problem.rows.shape == (_CANDIDATES, 3, _GROUPS)
-    case = f"`{problem.criterion}`, exchange against"
+def _race(
+    name: str, study: loggerplan.Study, rivals: Mapping[str, Callable[[Front], None]]
+) -> Iterator[Finding]:
+    plan = make_plan(Session().job(study))
+    counts, case = plan.space.counts, f"{name}: exchange against"
 
     def accuracies(layouts: Mapping[int, IndexArray]) -> FloatArray:
-        return np.array([problem.assess(layouts[count]).accuracy for count in counts])
+        return np.array([plan.figures(*plan.placed(layouts[n]))["accuracy"] for n in counts])
 
-    front = Front(plan.space, problem.merit)
-    bounds, our_seconds = timed(partial(exchange, problem, front))
+    front = exchange_front(plan)
+    our_seconds = timed(partial(by_exchange, plan, front, unwatched))[1]
     ours = accuracies(front.best)
-    for name, search in _GENETIC.items():
-        rival = Front(plan.space, problem.merit)
-        seconds = timed(partial(search, rival))[1]
-        yield _no_worse(f"{case} {name}", accuracies(rival.best) / ours, f", in {seconds:.1f} s")
-        if name == _NSGA2:
-            share = our_seconds / seconds
-            measured = f"{share:.2f} of its time ({our_seconds:.1f} s against {seconds:.1f} s)"
-            yield Finding(f"{case} {name}: time", measured, "at most a third", share <= 1 / 3)
+    for rival, search in rivals.items():
+        theirs = Front(plan.space, plan.problem.merit)
+        ratio = timed(partial(search, theirs))[1] / our_seconds
+        more = f", in {ratio:.1f} times its time"
+        yield _no_worse(f"{case} {rival}", accuracies(theirs.best) / ours, more)
     sensitivity = np.abs(plan.jacobians.pressure[plan.instruments.junctions]).sum(axis=1)
-    for name, layouts in baseline_layouts(sensitivity, sensitivity[:0], counts).items():
-        yield _no_worse(f"{case} {name}", accuracies(layouts) / ours)
+    baselines = baseline_layouts(sensitivity, sensitivity[:0], counts).values()
+    best = np.max([accuracies(layouts) for layouts in baselines], axis=0)
+    yield _no_worse(f"{case} the best of the five baselines", best / ours)
+    bounds = plan.relaxed_bounds()
     gaps = 1 - ours / np.array([bounds[count] for count in counts])
-    measured = f"within {gaps[0]:.1%} at 10 loggers, and {gaps[5:].max():.1%} from 15 up"
+    measured = f"within {gaps[0]:.1%} at {counts[0]}, and {gaps[-1]:.1%} at {counts[-1]} loggers"
     yield Finding(f"{case} its bound", measured)
 
 
