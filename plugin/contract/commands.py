@@ -33,5 +33,10 @@ COMMANDS = {
         "Plan a layout's installation: backup sites, a visiting order and files for the crew.",
         ("nodes",),
     ),
+    "check": Command(
+        "Check against readings",
+        "Compare a model with what the loggers recorded, and say where it is wrong.",
+        ("readings",),
+    ),
 }
 ALL = tuple(COMMANDS)

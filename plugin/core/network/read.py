@@ -34,7 +34,7 @@ def read_network(model: str | os.PathLike[str] | Any) -> Network:
         return _from_text(Original(text.encode(), text), name, warnings)
     if not isinstance(model, (str, os.PathLike)):
         raise ModelError(f"A model is a path or a WaterNetworkModel, not {type(model).__name__}.")
-    content, name = read_bytes(model, "model", ModelError), Path(model).name
+    content, name = read_bytes(model, ModelError), Path(model).name
     text = decode(content)
     refuse_other_files(content, text, name)
     try:

@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from ...contract.times import format_time
 from ..support.arrays import BoolArray, FloatArray, IndexArray
 
 
@@ -63,7 +64,7 @@ class Record:
         """With these set aside. A reading keeps the first reason that it was given."""
         return replace(self, faults=np.where(readings & self.used, np.int8(fault), self.faults))
 
-    def part(self, readings: BoolArray) -> Record:
+    def part(self, readings: BoolArray | slice) -> Record:
         return Record(
             self.sensor, self.times_s[readings], self.values[readings], self.faults[readings]
         )
@@ -86,3 +87,9 @@ class Campaign:
     start: dt.datetime | None = None  # the local time at which the simulation starts, if dated
     unmatched: list[Unmatched] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+
+    def clock(self, time_s: int) -> str:
+        """A time of the simulation, as the readings would write it."""
+        if self.start is None:
+            return format_time(time_s)
+        return f"{self.start + dt.timedelta(seconds=time_s):%Y-%m-%d %H:%M}"

@@ -10,9 +10,9 @@ from ...contract.errors import some_of
 from ...contract.times import format_time
 from ..network.document import Document
 from ..support.arrays import FloatArray, IndexArray
-from ..tables import Series
 from ..tables.moments import DAY_S
 from .clock import local_time, simulation_start_s, usual_step
+from .series import Series
 
 LONGEST_BRIDGED_S = 2 * 3600
 

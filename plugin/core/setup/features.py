@@ -86,7 +86,7 @@ def find_features(source: str | Mapping[str, Any], role: str, kind: str) -> Feat
 
 def _json_in(path: Path) -> Any:
     try:
-        return json.loads(decode(read_bytes(path, "layer", InputError)))
+        return json.loads(decode(read_bytes(path)))
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path.name} is damaged, or is not GeoJSON: {error}.") from error
 

@@ -67,7 +67,7 @@ class Metering:
             channel = self._series.find(name, measure)
             # Ids of nodes and links may be the same, and then a bare one is the link's.
             if channel and not (
-                name in network.link_index and channel.heading == name and not channel.measure
+                name in network.link_index and channel.heading == name and not channel.quantity
             ):
                 return self._series.readings(name, measure, network.units) - floor
         return None

@@ -5,7 +5,7 @@ from __future__ import annotations
 from ...contract.errors import InputError
 from ..readings.clock import usual_step
 from ..readings.periods import PeriodReadings
-from ..tables import read_series
+from ..readings.series import read_series
 from .editing import Editor
 
 

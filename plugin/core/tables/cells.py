@@ -15,12 +15,14 @@ from pathlib import Path
 from typing import Any
 
 from ...contract.errors import InputError, LimitError
+from ...contract.language import tr
 from ...contract.times import format_time
-from ..support.limits import MAX_FILE_BYTES
+from ..support.limits import MAX_FILE_BYTES, require_memory
 from .decoding import decode, is_binary, read_bytes
 
 _LAYERS = {".shp", ".dbf", ".gpkg", ".geojson", ".json", ".kml", ".gpx", ".fgb", ".ods", ".xls"}
 _FORMULA_GUARD = re.compile(r"""'('*[=+\-@\t\r].*)|="(.*)\"""", re.DOTALL)
+_MEMORY_PER_BYTE = 4  # of a workbook's XML
 _PADDING = "\0 \t\n\xa0\u200b\u202f\u3000"
 
 
@@ -35,13 +37,14 @@ class Grid:
     lines: list[int]
     separator: str = ""
     row_word: str = "line"
+    sheet: str = ""
 
 
 def read_grids(path: str | os.PathLike[str]) -> Iterator[Grid]:
     """The likeliest first."""
     name, _, layer = os.fspath(path).partition("|layername=")  # as QGIS names a layer
     file = Path(name)
-    content = read_bytes(file, "table", InputError)
+    content = read_bytes(file)
     if layer or file.suffix.lower() == ".ods" or content.startswith(b"SQLite format"):
         return _layers(file, layer.partition("|")[0])
     if content.startswith(b"PK\3\4"):
@@ -52,10 +55,10 @@ def read_grids(path: str | os.PathLike[str]) -> Iterator[Grid]:
         return _layers(file)
     if is_binary(text) or re.match(r"\s*<(!doctype|html|\?xml)", text, re.IGNORECASE):
         raise InputError(f"{file.name} is not a table. Save it as CSV, xlsx or a GeoPackage.")
-    return _separated(text, file.name)
+    return separated(text, file.name)
 
 
-def _separated(text: str, name: str) -> Iterator[Grid]:
+def separated(text: str, name: str) -> Iterator[Grid]:
     if declared := re.match(r'"?sep=(.)"?[,;\t]*\n', text, re.IGNORECASE):
         text, separators = "\n" + text[declared.end() :], [declared[1]]
     else:
@@ -64,29 +67,31 @@ def _separated(text: str, name: str) -> Iterator[Grid]:
         reach = {mark: sum(mark in line for line in start) for mark in "\t;|,"}
         separators = sorted(filter(reach.__getitem__, reach), key=lambda mark: -reach[mark])
     for separator in separators or [","]:
-        yield _split(text, name, separator)
-    yield _split(text.replace("\t", " "), name, " ")
+        yield split(text, name, separator)
+    yield split(text, name, " ")
 
 
-def _split(text: str, name: str, separator: str) -> Grid:
-    grid, line = Grid(name, [], [], separator), 1
+def split(text: str, name: str, separator: str, first_line: int = 1) -> Grid:
+    grid, line = Grid(name, [], [], separator), first_line
+    text = text.replace("\t", " ") if separator == " " else text
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     try:
         for cells in reader:
             if cells and "\n" in cells[-1] and text.count('"') % 2:
                 raise InputError(f"{name}, line {line}: a quotation mark is never closed.")
-            row = [_unguarded(cell.strip(_PADDING)) for cell in cells]
+            row = list(map(cleaned, cells))
             if any(row) and not row[0].startswith(("# ", "// ", "```")):
                 grid.rows.append(row)
                 grid.lines.append(line)
-            line = reader.line_num + 1
+            line = reader.line_num + first_line
     except csv.Error as error:
         raise InputError(f"{name}, line {line}: this is not a row of a table ({error}).") from error
     return grid
 
 
-def _unguarded(cell: str) -> str:
-    """Undoes the two ways to keep a spreadsheet from computing a cell: '=1+1 and ="007"."""
+def cleaned(cell: str) -> str:
+    """Without padding, or what keeps a spreadsheet from computing a cell: '=1+1 and ="007"."""
+    cell = cell.strip(_PADDING)
     guarded = _FORMULA_GUARD.fullmatch(cell) if cell[:1] in ("'", "=") else None
     return guarded[1] or guarded[2] if guarded else cell
 
@@ -98,8 +103,11 @@ def _sheets(content: bytes, name: str) -> Iterator[Grid]:
 
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            if sum(part.file_size for part in archive.infolist()) > MAX_FILE_BYTES:
-                raise LimitError(f"{name} is too large. Save only the sheet that you need.")
+            size = sum(part.file_size for part in archive.infolist())
+        remedy = tr("Save the sheet that you need as CSV.")
+        if size > MAX_FILE_BYTES:
+            raise LimitError(tr("{name} is too large.").format(name=name) + " " + remedy)
+        require_memory(size * _MEMORY_PER_BYTE, tr("Reading {path}").format(path=name), remedy)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # of styles and extensions, which we do not read
             book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
@@ -114,7 +122,7 @@ def _sheets(content: bytes, name: str) -> Iterator[Grid]:
 
 
 def _sheet(sheet: Any, name: str) -> Grid:
-    grid = Grid(name, [], [], row_word="row")
+    grid = Grid(name, [], [], row_word="row", sheet=sheet.title)
     sheet.reset_dimensions()  # some programs state them wrongly
     for number, cells in enumerate(sheet.iter_rows(), start=1):
         row = [_cell_text(cell.value, cell.number_format or "") for cell in cells]

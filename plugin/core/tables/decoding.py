@@ -7,11 +7,14 @@ import os
 import re
 import stat
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import chardet
 
 from ...contract.errors import InputError, LimitError
+from ...contract.language import tr
 from ..support.limits import MAX_FILE_BYTES, require_memory
 
 _UNICODE = ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
@@ -22,30 +25,35 @@ _PADDING = "\0\x1a"
 _MEMORY_PER_BYTE = 25  # as Python's lists of words
 
 
-def read_bytes(path: str | os.PathLike[str], kind: str, error: type[InputError]) -> bytes:
-    """The file's content, within the limits. `kind` is 'model' or 'table'."""
+@contextmanager
+def reading(path: str | os.PathLike[str], error: type[InputError] = InputError) -> Iterator[None]:
     try:
+        yield
+    except (OSError, ValueError) as cause:
+        reason = getattr(cause, "strerror", None) or cause
+        raise error(tr("Cannot read {path}: {reason}.").format(path=path, reason=reason)) from cause
+
+
+def read_bytes(path: str | os.PathLike[str], error: type[InputError] = InputError) -> bytes:
+    """The file's content, within the limits."""
+    with reading(path, error):
         status = Path(path).stat()
         if stat.S_ISDIR(status.st_mode):
-            raise error(f"{path} is a folder. Choose the {kind}'s file.")
+            raise error(tr("{path} is a folder. Choose a file.").format(path=path))
         _check_size(status.st_size, path)
         with Path(path).open("rb") as file:
             content = file.read(status.st_size or MAX_FILE_BYTES + 1)  # a pipe has no size
-    except (OSError, ValueError) as cause:
-        reason = getattr(cause, "strerror", None) or cause
-        raise error(f"Cannot read the {kind} {path}: {reason}.") from cause
     _check_size(len(content), path)
     return content
 
 
 def _check_size(size: int, path: str | os.PathLike[str]) -> None:
-    remedy = "Save only the part that you need."
+    remedy = tr("Save only the part that you need.")
     if size > MAX_FILE_BYTES:
-        raise LimitError(
-            f"{path} is {size / 2**20:,.0f} MB, and the limit is "
-            f"{MAX_FILE_BYTES / 2**20:,.0f} MB. {remedy}"
-        )
-    require_memory(size * _MEMORY_PER_BYTE, f"Reading {path}", remedy)
+        problem = tr("{path} is {size:,.0f} MB, and the limit is {limit:,.0f} MB.")
+        sizes = {"size": size / 2**20, "limit": MAX_FILE_BYTES / 2**20}
+        raise LimitError(f"{problem.format(path=path, **sizes)} {remedy}")
+    require_memory(size * _MEMORY_PER_BYTE, tr("Reading {path}").format(path=path), remedy)
 
 
 def decode(content: bytes) -> str:

@@ -24,8 +24,16 @@ _SYNONYMS = {
     "pressure": "pressure p presion pression druck",
     "level": "level depth nivel niveau",
     "value": "value reading measurement valor valeur wert",
-    "unit": "unit uom",
-    "channel": f"{_LINK} meter flowmeter prv dma tank node junction sensor tag {_ANY_ID}",
+    "unit": "unit uom unidad unite einheit",
+    "instrument": f"instrument sensor logger {_LINK} meter flowmeter prv dma tank serial device "
+    f"node junction tag tagname site station location point {_ANY_ID} channel",
+    "parameter": "parameter kind variable quantity measure measurand type channel",
+    "quality": "quality status flag validity qc",
+    "sensor": "sensor logger instrument device serial file channel tag name id",
+    "site": f"site node junction location element hydrant nodo nudo noeud knoten {_LINK}",
+    "kind": "kind type measure quantity parameter variable tipo",
+    "elevation": "elevation elev surveyedelevation groundlevel level altitude cota z",
+    "offset": "offset correction zerooffset",
 }
 _UNITS = {
     "L/s": "lps ls lsec",

@@ -6,17 +6,26 @@ import os
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
 
 from ...contract.errors import InputError, some_of
+from ...contract.language import tr, translatable
 from ..support.arrays import FloatArray
 from .cells import Grid, read_grids
 from .headings import find_column, folded, is_unit, split_unit
-from .numbers import is_number, parse_column
+from .numbers import NumberColumn, is_number, marks_shown
 
 TITLE_ROWS = 50
+_SAMPLE_CELLS = 5000
+_PLACES = {
+    "line": translatable("{name}, line {number}"),
+    "row": translatable("{name}, row {number}"),
+    "feature": translatable("{name}, feature {number}"),
+}
 _TOTALS = {"total", "totals", "grandtotal", "sum", "average", "mean"}
 
 
@@ -33,7 +42,10 @@ class Table:
 
     def place(self, row: int) -> str:
         """'costs.csv, line 7', to open a message."""
-        return f"{self.name}, {self.row_word} {self.lines[row]}"
+        return self.at_line(self.lines[row])
+
+    def at_line(self, line: int) -> str:
+        return tr(_PLACES[self.row_word]).format(name=self.name, number=line)
 
     def has(self, name: str) -> bool:
         return bool(find_column(self.header, name))
@@ -58,13 +70,25 @@ class Table:
 
     def numbers(self, name: str | int, allow_missing: bool = False) -> FloatArray:
         column = self.column(name)
-        # The first column holds ids or times, whose points say nothing of the decimal mark.
-        others = (cell for row in self.rows for cell in row[1:])
-        values = parse_column(self.texts(column), others, self.separator, self.place)
+        values, unread = self.number_column().read(self.texts(column), self.place)
+        for row in unread:
+            problem = tr("{place}: {cell} is not a number.")
+            raise InputError(problem.format(place=self.place(row), cell=self.rows[row][column]))
         if not allow_missing and np.isnan(values).any():
-            row = int(np.isnan(values).argmax())
-            raise InputError(f"{self.place(row)}: the {self.header[column]} is missing.")
+            raise self.lacking(int(np.isnan(values).argmax()), self.header[column])
         return values
+
+    def number_column(self) -> NumberColumn:
+        return NumberColumn(self.separator, lambda: self._marks)
+
+    def lacking(self, row: int, heading: str) -> InputError:
+        problem = tr("{place}: the {heading} is missing.")
+        return InputError(problem.format(place=self.place(row), heading=heading))
+
+    @cached_property
+    def _marks(self) -> set[str]:
+        # The first column holds ids or times, whose points say nothing of the decimal mark.
+        return marks_shown(islice((cell for row in self.rows for cell in row[1:]), _SAMPLE_CELLS))
 
 
 def read_table(path: str | os.PathLike[str], *required: str) -> Table:

@@ -2,146 +2,195 @@
 
 from __future__ import annotations
 
-import datetime as dt
-from dataclasses import dataclass, field
-from itertools import pairwise
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from enum import Enum
+from functools import cached_property
+from itertools import chain, repeat
 
 import numpy as np
 
 from ...contract.errors import InputError
+from ...contract.language import tr
+from ..support.arrays import FloatArray, IndexArray
+from .blocks import Block
+from .calendars import Calendar
 from .headings import folded
-from .moments import (
-    DAY_S,
-    HOUR_S,
-    Moment,
-    choose_dates,
-    moment_of_serial,
-    parse_moment,
-)
+from .moments import DAY_S, HOUR_S, Moment, offset_in, parse_moment
 from .numbers import is_number
 from .table import Table
-from .zones import undo_clock_changes
 
 _SECONDS_IN = {"s": 1, "second": 1, "min": 60, "minute": 60, "h": HOUR_S, "d": DAY_S, "day": DAY_S}
 _LONGEST_S = 100 * 366 * DAY_S
+_SPREADSHEET_DAY_OF_1970 = 25_569
+_ENDINGS = 2**24  # a stamp is its beginning's code times this, plus its ending's
+
+
+class Clock(Enum):
+    """What times count from."""
+
+    DATED = "1970"
+    OF_DAY = "the first midnight"
+    ELAPSED = "the start"
 
 
 @dataclass
-class Timeline:
-    times_s: list[int]  # [row]
-    first_day: dt.date | None = None
-    warnings: list[str] = field(default_factory=list)
+class Times:
+    clock: Clock
+    written_s: IndexArray
+    ahead_s: FloatArray | None = None  # of UTC, where every time says so
 
 
-def read_timeline(table: Table, columns: list[int], instruments: list[list[int]]) -> Timeline:
-    """`columns` hold the time, or the date and the time. `instruments` lists each one's rows."""
-    cells = [
-        " ".join(row[column] for column in columns) for row in _without_midnights(table, columns)
-    ]
-    if len(columns) == 1 and all(is_number(c) and not _is_compact_date(c) for c in cells):
-        numbers = table.numbers(columns[0])
-        if not _are_serial_dates(numbers.min(), numbers.max(), table.unit(columns[0])):
-            return _elapsed(table, columns[0])
-        moments = [moment_of_serial(number) for number in numbers]
-    else:
-        moments = _moments(table, cells)
-    if any(moment.days for moment in moments):
-        return _dated(table, cells, moments, instruments)
-    timeline = Timeline([moment.clock_s for moment in moments])
-    for rows in instruments:
-        _carry_past_midnight(timeline.times_s, rows)
-    return timeline
+def timeline_of(table: Table, columns: list[int], calendar: Calendar) -> Numbered | Spelt:
+    """`columns` hold the time, or the date and the time.
 
-
-def _without_midnights(table: Table, columns: list[int]) -> list[list[str]]:
-    """Beside a time column, a date may carry a spreadsheet's 00:00:00, or be written only once."""
-    if len(columns) == 1:
-        return table.rows
-    rows, date = [list(row) for row in table.rows], ""
-    for row in rows:
-        date = row[columns[0]] = row[columns[0]].removesuffix(" 00:00:00") or date
-        row[columns[1]] += ":00" * row[columns[1]].isdecimal()
-    return rows
+    Either kind gives a block's rows `stamps`, NaN where there is no time, and once all blocks
+    are read, turns stamps into `times`.
+    """
+    cells = table.texts(columns[0])
+    numbers = sum(is_number(cell) and not _is_compact_date(cell) for cell in cells[:20])
+    if len(columns) == 1 and 2 * numbers > len(cells[:20]):
+        return Numbered(table, columns[0])
+    return Spelt(table, columns, calendar)
 
 
 def _is_compact_date(cell: str) -> bool:
     return cell.isdecimal() and len(cell) in (8, 12, 14) and parse_moment(cell) is not None
 
 
-def _are_serial_dates(lowest: float, highest: float, unit: str) -> bool:
-    days = not unit and 30_000 < lowest <= highest < 70_000 and highest - lowest < 2_000
-    return days or 5e8 < lowest <= highest < 4e9 or 5e11 < lowest <= highest < 4e12
+class Numbered:
+    """Hours or the like from the start, a spreadsheet's days, or Unix's seconds."""
+
+    def __init__(self, table: Table, column: int) -> None:
+        self.warnings: list[str] = []
+        self._table, self._column, self._numbers = table, column, table.number_column()
+
+    def stamps(self, block: Block) -> FloatArray:
+        cells = block.columns[self._column]
+        stamps, _ = self._numbers.read(cells, lambda row: self._table.at_line(block.lines[row]))
+        return np.where((stamps >= 0) & (stamps < 4e12), stamps, np.nan)
+
+    def times(self, stamps: FloatArray) -> Times:
+        low, high, unit = stamps.min(), stamps.max(), self._table.unit(self._column)
+        if unit not in _SECONDS_IN and 30_000 < low <= high < min(70_000, low + 2_000):
+            return Times(Clock.DATED, _whole((stamps - _SPREADSHEET_DAY_OF_1970) * DAY_S))
+        if 5e8 < low <= high < 4e9 or low > 5e11:
+            seconds = _whole(stamps / (1000 if low > 5e11 else 1))
+            return Times(Clock.DATED, seconds, np.zeros(len(stamps)))
+        unit = unit or folded(self._table.header[self._column]).removesuffix("s")
+        size = _SECONDS_IN.get(unit, HOUR_S)
+        steps = np.diff(np.unique(stamps * size))
+        is_named = unit in _SECONDS_IN or unit.startswith("hour")
+        if high * size > _LONGEST_S or (not is_named and steps.size and steps.min() > DAY_S):
+            problem = tr(
+                "{name}: the times run to {last:g}, which is too long for hours. "
+                "Head the column 'time (s)', 'time (min)' or 'time (h)'."
+            )
+            raise InputError(problem.format(name=self._table.name, last=high))
+        return Times(Clock.ELAPSED, elapsed_s(stamps, size))
 
 
-def _elapsed(table: Table, column: int) -> Timeline:
-    unit = table.unit(column) or folded(table.header[column]).removesuffix("s")
-    seconds = table.numbers(column).clip(-1, _LONGEST_S) * _SECONDS_IN.get(unit, HOUR_S)
-    for row in np.flatnonzero((seconds < 0) | (seconds >= _LONGEST_S)).tolist():
-        raise InputError(f"{table.place(row)}: {table.rows[row][column]} is not a time.")
-    steps = np.diff(np.unique(seconds))
-    if (
-        unit not in _SECONDS_IN
-        and not unit.startswith("hour")
-        and steps.size
-        and steps.min() > DAY_S
-    ):
-        raise InputError(
-            f"{table.name}: the times are {steps.min() / HOUR_S:g} apart, which is too long for "
-            "hours. Head the column 'time (s)', 'time (min)' or 'time (h)'."
-        )
-    # Hours to two decimals, such as 0.33, stand for whole minutes.
-    rounded = np.round(seconds / 60) * 60
-    is_rounded = _SECONDS_IN.get(unit, HOUR_S) >= HOUR_S and (steps >= 240).all()
-    times = rounded if is_rounded and np.abs(rounded - seconds).max() <= 18 else np.round(seconds)
-    return Timeline([int(time) for time in times])
+def elapsed_s(numbers: FloatArray, unit_s: int = HOUR_S) -> IndexArray:
+    """Hours to two decimals, such as 0.33, stand for whole minutes."""
+    seconds = numbers * unit_s
+    minutes = np.round(seconds / 60) * 60
+    is_rounded = unit_s >= HOUR_S and np.abs(minutes - seconds).max() <= 18.001
+    is_rounded = is_rounded and len(np.unique(minutes)) == len(np.unique(seconds))
+    return _whole(minutes if is_rounded else seconds)
 
 
-def _moments(table: Table, cells: list[str]) -> list[Moment]:
-    known = {cell: parse_moment(cell) for cell in set(cells)}
-    moments = []
-    for row, cell in enumerate(cells):
-        if (moment := known[cell]) is None:
-            problem = f"{cell} is not a time" if cell.strip() else "the time is missing"
-            raise InputError(f"{table.place(row)}: {problem}. Write 8:30, or 2024-03-31 08:30.")
-        moments.append(moment)
-    return moments
+def _whole(seconds: FloatArray) -> IndexArray:
+    return np.round(seconds).astype(np.intp)
 
 
-def _carry_past_midnight(times_s: list[int], rows: list[int]) -> None:
+class _Pieces(dict[str, float]):
+    """Codes for the distinct pieces of times, each parsed once. NaN for what is none."""
+
+    def __init__(self, parse: Callable[[str], Moment | None]) -> None:
+        self._parse = parse
+        self.moments: list[Moment] = []
+        self.sources: list[tuple[int, str]] = []  # the line and the cell where each first stood
+
+    def __missing__(self, piece: str) -> float:
+        self[piece] = np.nan
+        if moment := self._parse(piece):
+            self[piece] = len(self.moments)
+            self.moments.append(moment)
+        return self[piece]
+
+    def codes(self, pieces: Sequence[str], cells: Sequence[str], lines: IndexArray) -> FloatArray:
+        codes = np.fromiter(map(self.__getitem__, pieces), float, len(pieces))
+        highest = np.fmax.accumulate(np.append(len(self.sources) - 1, codes))
+        rows = np.flatnonzero(np.diff(highest)).tolist()
+        self.sources += [(int(lines[row]), cells[row]) for row in rows]
+        return codes
+
+
+class Spelt:
+    """Cut at its first colon, a year of minutes has only 8,760 beginnings and 60 endings."""
+
+    def __init__(self, table: Table, columns: list[int], calendar: Calendar) -> None:
+        self.warnings: list[str] = []
+        self._table, self._columns, self._calendar, self._date = table, columns, calendar, ""
+        self._beginnings = _Pieces(lambda text: parse_moment(f"{text}:00") or parse_moment(text))
+        self._endings = _Pieces(lambda text: parse_moment(f"0:{text or '00'}"))
+
+    def stamps(self, block: Block) -> FloatArray:
+        cells = self._joined(*(block.columns[column] for column in self._columns))
+        pieces = list(chain.from_iterable(map(str.partition, cells, repeat(":"))))
+        first, last = pieces[::3], pieces[2::3]
+        beginnings = self._beginnings.codes(first, cells, block.lines)
+        return beginnings * _ENDINGS + self._endings.codes(last, cells, block.lines)
+
+    def _joined(self, dates: Sequence[str], times: Sequence[str] | None = None) -> Sequence[str]:
+        """Beside a time, a date may carry a spreadsheet's 00:00:00, or be written only once."""
+        if times is None:
+            return dates
+        cells = []
+        for date, time in zip(dates, times):
+            self._date = date.removesuffix(" 00:00:00") or self._date
+            cells.append(f"{self._date} {time}:00" if time.isdecimal() else f"{self._date} {time}")
+        return cells
+
+    def times(self, stamps: FloatArray) -> Times:
+        first, last = np.divmod(stamps.astype(np.intp), _ENDINGS)
+        (days, hours, ahead, _), (late_days, rest, late_ahead, twelve_hour) = self._meanings
+        hours, rest = hours[first], rest[last]
+        if twelve_hour.any():  # the ending has the 12 hours of PM
+            hours = np.where(twelve_hour[last], hours % (DAY_S // 2), hours)
+        day = np.fmax(days[first], late_days[last])
+        if np.isnan(day).all():
+            return Times(Clock.OF_DAY, _past_midnight(_whole(hours + rest)))
+        offsets = np.fmax(ahead[first], late_ahead[last])
+        headings = " ".join(self._table.header[column] for column in self._columns)
+        if (in_heading := offset_in(headings)) is not None:
+            offsets[np.isnan(offsets)] = in_heading
+        written = _whole(day * DAY_S + hours + rest)
+        return Times(Clock.DATED, written, None if np.isnan(offsets).any() else offsets)
+
+    @cached_property
+    def _meanings(self) -> list[FloatArray]:
+        """For beginnings and endings, [code] the day, clock, offset, and whether AM or PM."""
+        both, order = (self._beginnings, self._endings), ""
+        if dated := next((each for each in both if any(m.days for m in each.moments)), None):
+            sources = [(self._table.at_line(line), cell) for line, cell in dated.sources]
+            order = self._calendar.order_of(dated.moments, sources.__getitem__, self.warnings)
+        return [
+            np.array(
+                [
+                    (m.days.get(order), m.clock_s or 0, m.ahead_s, m.twelve_hour)
+                    for m in each.moments
+                ],
+                dtype=float,
+            ).T
+            for each in both
+        ]
+
+
+def _past_midnight(clock_s: IndexArray) -> IndexArray:
     """A clock that only runs forward, but for falling back at midnight, has gone into a new day."""
-    clock = [times_s[row] for row in rows]
-    steps = [after - before for before, after in pairwise(clock)]
-    falls = [step for step in steps if step < 0]
-    if max(clock) > DAY_S or not falls or max(falls) > -DAY_S / 2 or 2 * len(falls) > len(steps):
-        return
-    days = 0
-    for row, step in zip(rows[1:], steps):
-        days += step < 0
-        times_s[row] += days * DAY_S
-
-
-def _dated(
-    table: Table, cells: list[str], moments: list[Moment], instruments: list[list[int]]
-) -> Timeline:
-    warnings: list[str] = []
-    days = choose_dates(moments, cells, table.place, warnings)
-    first_day = min(days)
-    local = [(day - first_day).days * DAY_S + m.clock_s for day, m in zip(days, moments)]
-    if max(local) >= _LONGEST_S:
-        row = local.index(max(local))
-        raise InputError(f"{table.place(row)}: {cells[row]} is a century after the first date.")
-    times = list(local)
-    if all(moment.ahead_s is not None for moment in moments):
-        first = moments[local.index(min(local))].ahead_s or 0
-        times = [time + first - (m.ahead_s or 0) for time, m in zip(local, moments)]
-    elif first_day.year < dt.MAXYEAR - 100:
-        for rows in instruments:
-            for row, time in zip(rows, undo_clock_changes([local[r] for r in rows], first_day)):
-                times[row] = time
-    if moved := [row for row, time in enumerate(times) if time != local[row]]:
-        row = min(moved, key=times.__getitem__)
-        warnings.append(
-            f"{table.place(row)}: the clocks changed at {cells[row]}. "
-            "Later readings keep to the time of the first one."
-        )
-    return Timeline(times, first_day, warnings)
+    steps = np.diff(clock_s)
+    falls = steps[steps < 0]
+    if clock_s.max() > DAY_S or (falls > -DAY_S / 2).any() or 2 * len(falls) > len(steps):
+        return clock_s
+    return clock_s + DAY_S * np.cumsum(np.append(False, steps < 0))

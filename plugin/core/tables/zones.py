@@ -1,38 +1,73 @@
-"""Time zones, and the nights on which their clocks change."""
+"""Time zones, and the nights on which their clocks change. Times are seconds since 1970."""
 
 from __future__ import annotations
 
 import datetime as dt
+import re
 from functools import cache
-from itertools import pairwise
 from zoneinfo import ZoneInfo, available_timezones
 
-from .moments import HOUR_S
+import numpy as np
+
+from ...contract.display import clock_moment
+from ...contract.errors import InputError, did_you_mean
+from ...contract.language import tr
+from ..support.arrays import IndexArray
+from .moments import DAY_S, HOUR_S, offset_in
+
+_HALF_HOUR_S = 1800  # clocks change on one
+
+
+def zone_named(name: str | None) -> dt.tzinfo | None:
+    """From 'Europe/Madrid', 'UTC' or '+01:00'."""
+    if not name:
+        return None
+    written = re.fullmatch(r"(?:utc|gmt)? ?([+-]\d\d?(?::?\d\d)?)|utc|z", name.strip().lower())
+    if written and abs(ahead := offset_in(f"utc{written[1] or ''}") or 0) < DAY_S:
+        return dt.timezone(dt.timedelta(seconds=ahead))
+    if known := _zone_names().get(name.strip().replace(" ", "_").casefold()):
+        return ZoneInfo(known)
+    problem = tr("There is no time zone {name}. Write it like Europe/Madrid or +01:00.{hint}")
+    raise InputError(problem.format(name=name, hint=did_you_mean(name, _zone_names().values())))
+
+
+@cache
+def _zone_names() -> dict[str, str]:
+    return {name.casefold(): name for name in available_timezones()}
 
 
 @cache
 def _all_zones() -> list[ZoneInfo]:
-    return [ZoneInfo(name) for name in available_timezones()]
+    return [ZoneInfo(name) for name in _zone_names().values()]
 
 
-def _clocks_moved(before: dt.datetime, after: dt.datetime, by_s: int) -> bool:
+def on_clocks_of(zone: dt.tzinfo, utc_s: IndexArray) -> IndexArray:
+    halves, places = np.unique(utc_s // _HALF_HOUR_S, return_inverse=True)
+    ahead = [dt.datetime.fromtimestamp(half * _HALF_HOUR_S, zone) for half in halves.tolist()]
+    return utc_s + np.array([_ahead_s(moment) for moment in ahead], dtype=np.intp)[places]
+
+
+def _ahead_s(moment: dt.datetime) -> int:
+    return int((moment.utcoffset() or dt.timedelta()).total_seconds())
+
+
+def clocks_moved(before_s: int, after_s: int, by_s: int) -> bool:
     """Whether they moved by so much between these two local times, anywhere."""
-    after, by = after.replace(fold=1), dt.timedelta(seconds=by_s)
+    before, after = clock_moment(before_s), clock_moment(after_s).replace(fold=1)
+    by = dt.timedelta(seconds=by_s)
     return any(zone.utcoffset(after) - zone.utcoffset(before) == by for zone in _all_zones())
 
 
-def undo_clock_changes(times_s: list[int], first_day: dt.date) -> list[int]:
-    """One instrument's local times as elapsed time, where the clocks went back or forward."""
-    if times_s[0] > times_s[-1]:
-        return undo_clock_changes(times_s[::-1], first_day)[::-1]
-    steps = sorted(b - a for a, b in pairwise(times_s))
-    step = steps[len(steps) // 2] if steps else 0
-    midnight = dt.datetime.combine(first_day, dt.time())
-    shift, elapsed, changed_on = 0, times_s[:1], None
-    for before, after in pairwise(times_s):
-        if 0 < step <= HOUR_S == abs(jump := after - before - step):
-            earlier, later = (midnight + dt.timedelta(seconds=time) for time in (before, after))
-            if later.date() != changed_on and _clocks_moved(earlier, later, jump):
-                shift, changed_on = shift - jump, later.date()
-        elapsed.append(after + shift)
-    return elapsed
+def undo_clock_changes(local_s: IndexArray) -> IndexArray:
+    """One instrument's times, in the order recorded, on a clock that keeps to the first."""
+    steps, steady, changed_on = np.diff(local_s), local_s.copy(), None
+    step = int(np.median(steps)) if len(steps) else 0
+    if not 0 < step <= HOUR_S:
+        return steady
+    for at in np.flatnonzero((np.abs(steps - step) == HOUR_S) | (steps <= 0)).tolist():
+        before, after = local_s[at : at + 2].tolist()
+        jump = HOUR_S if after > before else -HOUR_S
+        if jump < 0 or (after // DAY_S != changed_on and clocks_moved(before, after, jump)):
+            steady[at + 1 :] -= jump
+            changed_on = after // DAY_S
+    return steady

@@ -12,7 +12,8 @@ from hypothesis import strategies as st
 
 from loggerplan.plugin.contract.errors import InputError
 from loggerplan.plugin.contract.units import Units
-from loggerplan.plugin.core.tables import read_ids, read_labels, read_numbers, read_series
+from loggerplan.plugin.core.readings.series import read_series
+from loggerplan.plugin.core.tables import read_ids, read_labels, read_numbers
 
 COSTS = {"007": 1250.5, "Plaça 3": 900.0, "=1+1": 0.25}
 
@@ -165,7 +166,7 @@ def test_a_clock_change_leaves_the_steps_even(day, clock, save):
 @pytest.mark.parametrize(
     ("rows", "message"),
     [
-        ("01/02/2024 0:00,1\n03/02/2024 0:00,2", "line 2: .* day or the month first"),
+        ("01/02/2024 0:00,1\n03/02/2024 0:00,2", "line 2: .* --date-order"),
         ("2024-06-05 2:00,1\n2024-06-05 2:00,2", "line 3: the time is that of line 2"),
         ("0:00,1\nnoon,2", "line 3: noon is not a time"),
         ("0,1\n900,2", r"time \(s\)"),

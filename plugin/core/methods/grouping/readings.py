@@ -13,8 +13,9 @@ from ...hydraulics.conditions import DAY_S
 from ...network.model import Network, NodeKind
 from ...network.read import document_of
 from ...readings.clock import local_time, simulation_start_s, usual_step
+from ...readings.series import read_series
 from ...support.arrays import FloatArray, IndexArray
-from ...tables import read_series
+from ...tables.calendars import Calendar
 
 MAX_READING_DAYS, MAX_READING_TIMES = 92, 10_000
 
@@ -33,9 +34,11 @@ class MeterReadings:
         return usual_step(self.times_s) or 3600
 
 
-def read_readings(path: str, network: Network, meters: IndexArray) -> MeterReadings:
+def read_readings(
+    path: str, network: Network, meters: IndexArray, calendar: Calendar | None = None
+) -> MeterReadings:
     """The file's first day is taken for the first day of the model's patterns."""
-    series, names = read_series(path), [network.link_ids[link] for link in meters]
+    series, names = read_series(path, calendar), [network.link_ids[link] for link in meters]
     times, units = series.times_s, network.units
     if len(times) > MAX_READING_TIMES or times[-1] > MAX_READING_DAYS * DAY_S:
         raise LimitError(

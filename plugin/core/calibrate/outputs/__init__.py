@@ -1,0 +1,1 @@
+"""A comparison with readings, as files for people and for EPANET."""

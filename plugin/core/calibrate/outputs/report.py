@@ -1,0 +1,83 @@
+"""A comparison as one HTML file, in markup plain enough for Qt's QTextDocument to print."""
+
+from __future__ import annotations
+
+from base64 import b64encode
+from html import escape
+
+from ....contract.commands import COMMANDS
+from ....contract.display import Table
+from ....contract.language import language, tr
+from ....contract.result import Result
+from ....contract.units import Units
+from ...network.model import Network
+from .figures import CHART_HEIGHT_IN, MAP_HEIGHT_IN, WIDTH_IN, chart_png, map_png
+
+WIDTH = 640  # of its pictures and its text, in pixels
+_MOST_ROWS, _MOST_CHARTS = 200, 100
+_STYLE = f"""
+body {{ font-family: 'Segoe UI', Helvetica, Arial, sans-serif; font-size: 10pt; color: #1c2833; }}
+h1 {{ font-size: 17pt; margin-bottom: 2px; }}
+h2 {{ font-size: 12pt; margin-top: 20px; margin-bottom: 6px; page-break-after: avoid; }}
+table {{ border-collapse: collapse; }}
+th {{ background-color: #e8edf1; font-size: 9pt; }}
+td {{ border-bottom: 1px solid #d5dbe0; font-size: 9pt; }}
+li {{ margin-bottom: 4px; }}
+.headline {{ font-size: 13pt; font-weight: bold; }}
+.aside {{ color: #55626c; }}
+html > body {{ max-width: {WIDTH}px; margin: 24px auto; }}
+"""
+
+
+def report_html(result: Result, network: Network) -> str:
+    """From what any Result says of itself, and its figure `sensors` for the map."""
+    title, units = tr(COMMANDS[result.study.command].title), result.units
+    headline, *assumed = result.summary()
+    parts = [
+        f"<h1>{escape(title)}: {escape(network.name)}</h1>",
+        f'<p class="headline">{escape(headline)}</p>',
+        f'<p class="aside">{escape(" ".join(assumed))}</p>',
+        _listed(tr("What the readings suggest"), result.notes),
+    ]
+    if result.figures.get("sensors"):
+        parts.append(_picture(map_png(result, network), MAP_HEIGHT_IN, tr("Map of the sensors")))
+    parts += [_table(table, units) for table in result.tables if table.rows]
+    parts.append(_listed(tr("Warnings"), result.warnings))
+    if result.charts:
+        heading = escape(tr("Measured and modelled"))
+        parts.append(f'<h2 style="page-break-before: always">{heading}</h2>')
+    for chart in result.charts[:_MOST_CHARTS]:
+        parts.append(_picture(chart_png(chart, units), CHART_HEIGHT_IN, chart.title))
+    parts.append(_more(len(result.charts) - _MOST_CHARTS))
+    head = f'<meta charset="utf-8"><title>{escape(title)}</title><style>{_STYLE}</style>'
+    body = "\n".join(filter(None, parts))
+    return f'<!DOCTYPE html>\n<html lang="{language()}"><head>{head}</head><body>\n{body}\n</body></html>\n'
+
+
+def _listed(title: str, sentences: list[str]) -> str:
+    items = "".join(f"<li>{escape(sentence)}</li>" for sentence in sentences)
+    return f"<h2>{escape(title)}</h2><ul>{items}</ul>" if items else ""
+
+
+def _picture(png: bytes, height_in: float, title: str) -> str:
+    size = f'width="{WIDTH}" height="{round(WIDTH * height_in / WIDTH_IN)}"'
+    return f'<p><img {size} alt="{escape(title)}" src="data:image/png;base64,{b64encode(png).decode()}"></p>'
+
+
+def _table(table: Table, units: Units) -> str:
+    is_text = [any(isinstance(cell, str) for cell in column) for column in zip(*table.rows)]
+
+    def row(tag: str, cells: list[str]) -> str:
+        aligned = zip(("left" if text else "right" for text in is_text), map(escape, cells))
+        return "<tr>" + "".join(f'<{tag} align="{side}">{cell}</{tag}>' for side, cell in aligned) + "</tr>"
+
+    rows = "\n".join(row("td", cells) for cells in table.texts(units)[:_MOST_ROWS])
+    return (
+        f'<h2>{escape(table.title)}</h2><table width="100%" cellspacing="0" cellpadding="3">'
+        f"<thead>{row('th', table.headings(units))}</thead>\n{rows}</table>"
+    ) + _more(len(table.rows) - _MOST_ROWS)
+
+
+def _more(count: int) -> str:
+    text = tr("The spreadsheet (xlsx) has {count:,} more.").format(count=count)
+    return f'<p class="aside">{escape(text)}</p>' if count > 0 else ""

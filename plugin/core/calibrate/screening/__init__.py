@@ -1,0 +1,1 @@
+"""Telling a bad logger from a bad model."""

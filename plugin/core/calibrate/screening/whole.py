@@ -1,0 +1,201 @@
+"""Faults of a whole record. A wrong model is no evidence of one: the other loggers must agree."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations
+
+import numpy as np
+
+from ....contract.units import FLOW_UNITS
+from ...readings.campaign import Fault, Measure, Sensor
+from ...readings.conversion import size_of
+from ...support.arrays import BoolArray, FloatArray, IndexArray
+from ...tables.moments import HOUR_S
+from ..daily import Daily
+from ..hourly import LAGS, Hourly, correlations, match_with_model
+from ..replay import Replay
+from .findings import Action, Finding
+
+_PRESSURE_UNITS = ("m", "bar", "psi", "kPa", "ft", "mbar", "MPa")
+_FLOW_UNITS = ("L/s", "m³/h", "gpm", "m³/d", "L/min", "ML/d", "m³/s")
+_LEAST_OFFSET_M = 1.0
+_ALIKE = 0.7  # a correlation of hourly changes
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    run: Replay
+    hours: Hourly
+    day: Daily
+
+    @cached_property
+    def sensors(self) -> list[Sensor]:
+        return [record.sensor for record in self.run.campaign.records]
+
+    @cached_property
+    def is_head(self) -> BoolArray:
+        """[record] a pressure or head that has readings. One that drives the model is a witness."""
+        has_readings = np.isfinite(self.hours.measured).any(axis=1)
+        return has_readings & [sensor.kind is not Measure.FLOW for sensor in self.sensors]
+
+    @cached_property
+    def loggers(self) -> list[int]:
+        return np.flatnonzero(self.is_head & ~np.array(self.run.driven)).tolist()
+
+    @cached_property
+    def night_error(self) -> FloatArray:
+        return self.hours.median(self.hours.errors, self.day.quiet)
+
+    def at_rest(self, values: FloatArray) -> FloatArray:
+        """[record] in the quiet hours, or at any if it has none of those."""
+        night = self.hours.median(values, self.day.quiet)
+        return np.where(np.isnan(night), self.hours.median(values), night)
+
+    def witnesses(self, record: int) -> IndexArray:
+        """The other heads of its pressure zone that were read at night."""
+        others = np.flatnonzero(self.is_head & np.isfinite(self.night_error))
+        zones = self.day.zone[[self.sensors[other].element for other in others]]
+        return others[(zones == self.day.zone[self.sensors[record].element]) & (others != record)]
+
+
+def wrong_units(evidence: Evidence) -> list[Finding]:
+    """Read in another unit, its pressure at rest would be the model's, and so would its swings."""
+    hours, found = evidence.hours, []
+    measured, modelled = evidence.at_rest(hours.measured), evidence.at_rest(hours.modelled)
+    errors = measured - modelled
+    for record in evidence.loggers:
+        sensor = evidence.sensors[record]
+        datum = sensor.datum_m * (sensor.kind is Measure.PRESSURE)
+        read, expected = measured[record] - datum, modelled[record] - datum
+        if expected < 5:
+            continue
+        unit, factor = nearest_unit(sensor.unit, read, expected)
+        miss, is_gross = abs(read * factor - expected), not 1 / 3 < factor < 3
+        is_shared = any(
+            abs(errors[other] - errors[record]) < 0.1 * abs(errors[record]) and not is_gross
+            for other in evidence.witnesses(record)
+        )
+        # Behind a valve that the model lacks, a sound logger reads low too, but holds steady.
+        swing, own = (np.nanstd(each[record]) for each in (hours.measured, hours.modelled))
+        is_held = factor > 1 and swing * factor < 0.3 * own and factor < 5
+        if (
+            factor != 1
+            and miss < (0.15 if is_gross else 0.03) * expected
+            and not (is_shared or is_held)
+        ):
+            found.append(Finding(sensor.name, Fault.UNIT, amount=factor, other=unit))
+        elif np.nanmax(np.abs(hours.measured[record] - datum)) < 1:
+            found.append(Finding(sensor.name, Fault.DRY))
+    return found
+
+
+def nearest_unit(unit: str, read: float, expected: float) -> tuple[str, float]:
+    """The unit that brings a reading nearest to what is expected, and the factor to it."""
+    units = _FLOW_UNITS if unit in FLOW_UNITS else _PRESSURE_UNITS
+    factors = {other: size_of(other) / size_of(unit) for other in (unit, *units)}
+    best = min(factors, key=lambda other: abs(read * factors[other] - expected))
+    return best, factors[best]
+
+
+def wrong_flow_units(evidence: Evidence) -> list[Finding]:
+    """The model's flow in a loop may be wrong by any factor, so there it is only a suspicion."""
+    hours, network, found = evidence.hours, evidence.run.network, []
+    for record, sensor in enumerate(evidence.sensors):
+        known = np.isfinite(hours.measured[record])
+        if sensor.kind is not Measure.FLOW or sensor.boundary or not known.any():
+            continue
+        read, expected = (
+            np.abs(each[record, known]).mean() for each in (hours.measured, hours.modelled)
+        )
+        unit, factor = nearest_unit(sensor.unit, read, expected)
+        if not 1 / 3 < factor < 3 and abs(read * factor - expected) < 0.1 * expected:
+            is_open = ~network.starts_closed & (np.arange(len(network.link_ids)) != sensor.element)
+            is_only_way = len(set(network.parts(is_open)[network.link_nodes[sensor.element]])) == 2
+            action = Action.SET_ASIDE if is_only_way else Action.SUSPECTED
+            found.append(Finding(sensor.name, Fault.UNIT, action, factor, unit))
+    return found
+
+
+def swaps(evidence: Evidence) -> list[Finding]:
+    """Each of two loggers fits the other's site, and neither fits its own."""
+    hours, sensors = evidence.hours, evidence.sensors
+    loggers = [each for each in evidence.loggers if sensors[each].kind is Measure.PRESSURE]
+    datum = np.array([[sensor.datum_m] for sensor in sensors])
+    measured, modelled = hours.measured - datum, hours.modelled - datum
+    at_rest = evidence.at_rest(measured)[:, None] - evidence.at_rest(modelled)
+    pairs = []
+    for pair in map(list, combinations(loggers, 2)):
+        own, crossed = (_rms(measured[pair] - modelled[sites]) for sites in (pair, pair[::-1]))
+        night, crossed_night = np.abs(at_rest[pair, pair]), np.abs(at_rest[pair, pair[::-1]])
+        by_day = (own > _LEAST_OFFSET_M) & (crossed < 0.3 * own)
+        by_night = (night > _LEAST_OFFSET_M) & (crossed_night < np.minimum(0.25 * night, 2))
+        if by_day.all() or (by_night.all() and (crossed**2).sum() < (own**2).sum()):
+            pairs.append((float(crossed.sum()), pair))
+    found: dict[int, Finding] = {}
+    for _, pair in sorted(pairs):
+        if not found.keys() & pair:
+            for one, other in (pair, pair[::-1]):
+                found[one] = Finding(sensors[one].name, Fault.SWAP, other=sensors[other].name)
+    return list(found.values())
+
+
+def _rms(errors: FloatArray) -> FloatArray:
+    count = np.isfinite(errors).sum(axis=1)
+    return np.sqrt(np.nansum(errors**2, axis=1) / np.where(count, count, np.nan))
+
+
+def wrong_clocks(evidence: Evidence) -> list[Finding]:
+    """Its swings are those of most loggers that are like it, but whole hours earlier or later."""
+    hours, sensors = evidence.hours, evidence.sensors
+    signs = np.array([[-1 if sensor.kind is Measure.FLOW else 1] for sensor in sensors])
+    changes = np.diff(np.where(signs < 0, -np.abs(hours.measured), hours.measured))
+    among = np.array([correlations(changes, changes, lag) for lag in LAGS])  # [lag, record, record]
+    best, closeness = among.argmax(axis=0), among.max(axis=0)
+    is_clear = 1 - closeness**2 < 0.5 * (1 - among[0].clip(0) ** 2)
+    with_model, found = match_with_model(hours), []
+    # What differs from one day to the next is the water's own, whatever the patterns are.
+    unusual = changes[:, 24:] - changes[:, :-24]
+    in_step = correlations(unusual, unusual)
+    for record, sensor in enumerate(sensors):
+        peers = (closeness[record] > _ALIKE) & (np.arange(len(sensors)) != record)
+        votes = np.bincount((best[record] * is_clear[record])[peers], minlength=1)
+        if not (lag := int(votes.argmax())) or evidence.run.driven[record]:
+            continue
+        lagged = peers & (best[record] == lag)
+        model_agrees = with_model[lag, record] > max(with_model[0, record] + 0.1, 0.5)
+        # Where all loggers are out against the model, it can neither confirm nor deny.
+        model_denies = with_model[0, record] >= with_model[:, record].max() - 0.1
+        peers_are_on_time = (with_model[:, lagged].argmax(axis=0) == 0).mean() > 0.5
+        is_sure = model_agrees or (votes[lag] > 2 and not (model_denies and peers_are_on_time))
+        if is_sure and 2 * votes[lag] > peers.sum() and in_step[record, lagged].max() < 0.5:
+            found.append(Finding(sensor.name, Fault.CLOCK, amount=LAGS[lag] * HOUR_S))
+    return found if 2 * len(found) <= len(sensors) else []
+
+
+def offsets(evidence: Evidence) -> list[Finding]:
+    """An error that stays at night, that its zone lacks, and that no head loss explains."""
+    hours, day, night, found = evidence.hours, evidence.day, evidence.night_error, []
+    growth = np.nan_to_num(hours.median(hours.errors, day.busy) - night)
+    changes = np.diff(hours.measured)
+    alike, share = correlations(changes, changes), day.night_share
+    for record in evidence.loggers:
+        sensor, witnesses = evidence.sensors[record], evidence.witnesses(record)
+        if not len(witnesses) or np.isnan(night[record]) or share > 0.6:
+            continue
+        usual = np.median(night[witnesses])
+        offset, apart = night[record] - usual, np.abs(night[witnesses] - night[record])
+        # Head that is lost by day is lost at night too, in proportion.
+        by_loss = 2 * share / (1 - share) * max(growth[record] * np.sign(offset), 0)
+        doubt = by_loss + day.loss_m[day.quiet, sensor.element].mean()
+        doubt += 2 * np.median(np.abs(night[witnesses] - usual))
+        is_steady = (
+            abs(growth[record]) < 0.2 * abs(offset) or alike[record, witnesses].max() > _ALIKE
+        )
+        if min(abs(offset), abs(night[record])) > _LEAST_OFFSET_M + doubt and is_steady:
+            is_alone = len(witnesses) > 1 and apart.min() > 0.3 * abs(offset)
+            if is_alone or len(witnesses) == 1:
+                action = Action.SET_ASIDE if is_alone else Action.SUSPECTED
+                found.append(Finding(sensor.name, Fault.OFFSET, action, float(offset)))
+    return found

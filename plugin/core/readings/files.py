@@ -1,0 +1,156 @@
+"""A file of readings, or a folder of them, in whatever format each one is."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import dataclass, field, replace
+from itertools import combinations
+from pathlib import Path
+
+import numpy as np
+
+from ...contract.errors import InputError, some_of
+from ...contract.language import tr
+from ..support.monitor import Monitor
+from ..tables.calendars import Calendar, UndecidedError
+from ..tables.decoding import decode, read_bytes, reading
+from .channel import LocalTimes, Log
+from .formats.epanet import is_calibration_file, read_calibration_file
+from .formats.keller import is_keller, read_keller
+from .formats.prn import is_prn, read_prn
+from .formats.table import read_table_logs
+from .limits import Allowance, require_room_for
+
+_EXTENSIONS = {
+    ".csv",
+    ".tsv",
+    ".txt",
+    ".xlsx",
+    ".xlsm",
+    ".xls",
+    ".ods",
+    ".prn",
+    ".sli",
+    ".json",
+    ".dat",
+    "",
+}
+_START_BYTES = 8192
+_MOST_FILES = 20_000
+
+
+@dataclass
+class Logs:
+    name: str
+    by_file: dict[Path, list[Log]] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+    def each(self) -> list[Log]:
+        return [log for logs in self.by_file.values() for log in logs]
+
+
+def read_logs(
+    source: str | os.PathLike[str],
+    calendar: Calendar,
+    monitor: Monitor | None = None,
+    others: tuple[str, ...] = (),
+) -> Logs:
+    """`others` are files of the study that may lie in the folder, and hold no readings."""
+    source, monitor = Path(source), monitor or Monitor()
+    paths = _files_in(source, others) if source.is_dir() else [source]
+    with reading(source):
+        sizes = np.array([0, *(Path(str(path).partition("|")[0]).stat().st_size for path in paths)])
+    require_room_for(int(sizes.sum()), source.name)
+    ends = np.cumsum(sizes) / max(sizes.sum(), 1)
+    logs, allowance, shared = Logs(source.name, dict.fromkeys(paths, [])), Allowance(), _Shared()
+    waiting = list(range(len(paths)))
+    for calendar.may_wait in (len(paths) > 1, False):
+        turn, waiting = waiting, []
+        for at in turn:
+            step = monitor.stretch(*ends[at : at + 2]) if calendar.may_wait or not at else Monitor()
+            try:
+                logs.by_file[paths[at]] = shared.thinned(
+                    _read(paths[at], calendar, allowance, step)
+                )
+            except UndecidedError:
+                waiting.append(at)
+    if not logs.each():
+        problem = tr(
+            "{name} has no readings. A table needs a column headed 'time', and then a column "
+            "for each instrument, headed by its id."
+        )
+        raise InputError(problem.format(name=source.name))
+    logs.warnings = [warning for log in logs.each() for warning in log.warnings]
+    if empty := [path.name for path, found in logs.by_file.items() if not found]:
+        logs.warnings.append(tr("No readings were found in {files}.").format(files=some_of(empty)))
+    logs.warnings += _about_offsets(logs.each())
+    return logs
+
+
+def _files_in(folder: Path, others: tuple[str, ...]) -> list[Path]:
+    skipped, paths = {Path(other).resolve() for other in others}, []
+    for parent, folders, names in os.walk(folder):
+        folders[:] = [name for name in folders if not name.startswith((".", "__"))]
+        found = (Path(parent, name) for name in names if not name.startswith((".", "~$")))
+        paths += [path for path in found if path.suffix.lower() in _EXTENSIONS and path.is_file()]
+        if len(paths) > _MOST_FILES:
+            problem = tr("{name} has more than {limit:,} files. Choose the loggers' own folder.")
+            raise InputError(problem.format(name=folder, limit=_MOST_FILES))
+    return sorted(path for path in paths if path.resolve() not in skipped)
+
+
+def _read(path: Path, calendar: Calendar, allowance: Allowance, monitor: Monitor) -> list[Log]:
+    start = ""
+    if path.is_file():
+        with reading(path), path.open("rb") as file:
+            content = file.read(_START_BYTES)
+        start = decode(content[: content.rfind(b"\n") // 4 * 4 + 4 or None])
+    monitor.progress(0, tr("Reading {path}").format(path=path.name))
+    if is_prn(start):
+        log = read_prn(decode(read_bytes(path)), path, calendar)
+    elif is_keller(start):
+        log = read_keller(decode(read_bytes(path)), path, calendar)
+    elif is_calibration_file(start):
+        log = read_calibration_file(decode(read_bytes(path)), path)
+    elif path.suffix.lower() == ".json":
+        return []
+    else:
+        return read_table_logs(path, calendar, allowance, monitor)
+    allowance.take(sum(len(channel.values) for channel in log.channels))
+    log.channels = [channel for channel in log.channels if not np.isnan(channel.values).all()]
+    return [log] if log.channels else []
+
+
+class _Shared:
+    """Loggers that were started together have the same times, which are then kept once."""
+
+    def __init__(self) -> None:
+        self._known: dict[tuple[int, ...], LocalTimes] = {}
+
+    def thinned(self, logs: list[Log]) -> list[Log]:
+        for channel in (channel for log in logs for channel in log.channels):
+            times = channel.when.times_s
+            twin = self._known.setdefault((len(times), times[0], times[-1]), channel.when)
+            if twin.times_s is not times and np.array_equal(twin.times_s, times):
+                channel.when = replace(channel.when, times_s=twin.times_s)
+        return logs
+
+
+def _about_offsets(logs: list[Log]) -> list[str]:
+    """With no time zone, times are taken as written, which needs their offsets to agree."""
+    kinds = {c.when.offsets_s: (log.name, c.when.times_s) for log in logs for c in log.channels}
+    kinds.pop(frozenset(), None)
+    for (own, (name, times)), (other, (other_name, other_times)) in combinations(kinds.items(), 2):
+        if not own & other and times[0] <= other_times[-1] and other_times[0] <= times[-1]:
+            problem = tr(
+                "The times in {files} have different offsets from UTC. "
+                "Give the model's time zone (--time-zone)."
+            )
+            raise InputError(problem.format(files=some_of(sorted({name, other_name}))))
+    if in_utc := kinds.get(frozenset([0])):
+        doubt = tr(
+            "The times in {name} are in UTC, and were taken for local time. "
+            "If that differs, give the time zone (--time-zone)."
+        )
+        return [doubt.format(name=in_utc[0])]
+    return []

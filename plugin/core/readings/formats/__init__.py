@@ -1,0 +1,1 @@
+"""The files that loggers and telemetry write."""
