@@ -1,4 +1,4 @@
-"""The example town, and its hydrants, meters and records."""
+"""The example town, and its hydrants, meters, records and simulated readings."""
 
 from __future__ import annotations
 
@@ -11,6 +11,8 @@ from .files import cannot_write, staged
 from .language import tr
 
 EXAMPLE_FOLDER = Path(__file__).resolve().parents[2] / "resources" / "example"
+EXAMPLE_SENSORS = EXAMPLE_FOLDER / "simulated-sensors.csv"
+EXAMPLE_READINGS = EXAMPLE_FOLDER / "simulated-readings"
 EXAMPLE_CRS = "EPSG:25831"
 
 
@@ -20,9 +22,10 @@ def example_model() -> Path:
 
 
 def copy_example(folder: str | os.PathLike[str]) -> list[Path]:
-    """Copies the town's model, layers and tables into a folder, which is made if need be."""
+    """Copies the town's model, layers, tables and readings into a folder, which is made if need be."""
     sources = sorted(path for path in EXAMPLE_FOLDER.glob("*.*") if path.suffix != ".py")
-    copies = [Path(folder, source.name) for source in sources]
+    sources += sorted(EXAMPLE_READINGS.iterdir())
+    copies = [Path(folder, source.relative_to(EXAMPLE_FOLDER)) for source in sources]
     for source, copy in zip(sources, copies):
         if copy.is_file() and copy.read_bytes() != source.read_bytes():
             raise OutputError(
@@ -31,10 +34,10 @@ def copy_example(folder: str | os.PathLike[str]) -> list[Path]:
                 )
             )
     try:
-        Path(folder).mkdir(parents=True, exist_ok=True)
+        Path(folder, EXAMPLE_READINGS.name).mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise cannot_write(Path(folder), error) from error
-    with staged(copies[0]) as draft:
-        for source in sources:
-            shutil.copyfile(source, draft.with_name(source.name))
+    for source, copy in zip(sources, copies):
+        with staged(copy) as draft:
+            shutil.copyfile(source, draft)
     return copies

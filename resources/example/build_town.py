@@ -15,6 +15,7 @@ import networkx as nx
 import numpy as np
 import wntr
 from shapely import LineString, Point, ops
+from town_campaign import write_campaign
 from town_mains import lay_mains, route
 from town_records import ORIGIN, write_records
 from town_streets import HILL, NEW, OLD, RIVERSIDE, TANK, WELLS, elevation, streets
@@ -180,6 +181,7 @@ def main(folder: Path) -> None:
     write_model(town, folder / "town.inp")
     with tempfile.TemporaryDirectory() as scratch:
         write_records(town, ["Pump", "M-Tank", *INLETS], folder, Path(scratch), rng)
+    write_campaign(folder)
 
 
 if __name__ == "__main__":

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from .declare import Kind, setting
 
 COMPARING = ("check", "calibrate")
+_READING_DATES = (*COMPARING, "group", "place", "score", "design", "sites", "pack", "split", "dmas")
+_READING_DATES = (*COMPARING, "group", "place", "score", "design", "sites", "pack", "split", "dmas")
 DATE_ORDERS = ("day-first", "month-first", "year-first")
 
 
@@ -42,24 +44,14 @@ class CampaignSettings:
         "Time zone",
         "The model's, such as Europe/Madrid or +01:00. Times that carry an offset are brought to "
         "it. Default: the zone or offset that the files name.",
-        commands=("group", *COMPARING),
+        commands=_READING_DATES,
     )
     date_order: str | None = setting(
         None,
         Kind.CHOICE,
         "Order of dates",
         "How to read a date such as 5/3/24. Default: the order that spaces the readings evenly.",
-        commands=(
-            "group",
-            *COMPARING,
-            "place",
-            "score",
-            "design",
-            "sites",
-            "pack",
-            "split",
-            "dmas",
-        ),
+        commands=_READING_DATES,
         choices=DATE_ORDERS,
     )
     start: str | None = setting(

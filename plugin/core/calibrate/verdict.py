@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ...contract.language import tr
 from ...contract.settings.campaign import CampaignSettings
 from ..readings.campaign import Measure, Sensor
 from ..support.arrays import FloatArray
@@ -60,8 +61,8 @@ class Agreement:
         if self.count:
             return "pass" if self.passed else "fail"
         if self.set_aside == self.read:
-            return "set aside"
-        return "boundary" if self.driving else "not compared"
+            return tr("set aside")
+        return "boundary" if self.driving else tr("not compared")
 
     def figures(self) -> dict[str, Any]:
         sensor, unit = self.sensor, "lps" if self.is_flow else "m"

@@ -50,7 +50,7 @@ def draw_map(network: Network, result: Result, path: str | os.PathLike[str]) -> 
         figure = Figure(figsize=(11, 8), dpi=130, layout=ConstrainedLayoutEngine(rect=_BELOW_TITLE))
         axes = figure.add_subplot(aspect="equal")
         axes.set_axis_off()
-        lines = _draw_network(axes, network)
+        lines = draw_network(axes, network)
         _mark(axes, _places(network, result, result.existing), "D", "white", tr("Existing logger"))
         opened = [test["node"] for test in result.figures.get("flow_tests") or ()]
         _mark(axes, _places(network, result, opened), "^", "white", tr("Flow test"), size=130)
@@ -101,7 +101,7 @@ def _places(network: Network, result: Result, nodes: list[str]) -> FloatArray:
     return places
 
 
-def _draw_network(axes: Axes, network: Network) -> list[FloatArray]:
+def draw_network(axes: Axes, network: Network) -> list[FloatArray]:
     straight = np.empty((0, 2))
     lines = [
         np.vstack([network.xy[start], network.vertices.get(link, straight), network.xy[end]])

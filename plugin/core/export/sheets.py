@@ -6,6 +6,7 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,8 @@ from ...contract.files import staged
 from .points import Points
 
 _FORMULA = re.compile(r"(?![+-]\d+(\.\d+)?\Z)'*[=+\-@\t\r]")
+_DATE_FORMAT = "yyyy-mm-dd hh:mm"
+_DATE_FORMAT = "yyyy-mm-dd hh:mm"
 _CSVT_TYPES = {str: "String", int: "Integer", float: "Real"}
 
 
@@ -55,7 +58,8 @@ def write_workbook(
     """A sheet for each table, whose first row is its headings. `choices` are by heading."""
     from xlsxwriter import Workbook
 
-    with Workbook(content := io.BytesIO(), {"in_memory": True, "nan_inf_to_errors": True}) as book:
+    options = {"in_memory": True, "nan_inf_to_errors": True, "default_date_format": _DATE_FORMAT}
+    with Workbook(content := io.BytesIO(), options) as book:
         heading, text = book.add_format({"bold": True}), book.add_format({"num_format": "@"})
         for name, rows in sheets.items():
             sheet = book.add_worksheet(name)
@@ -64,6 +68,12 @@ def write_workbook(
                     _write_cell(sheet, row, column, cell, text if row else heading)
             sheet.freeze_panes(1, 0)
             sheet.autofit()
+            for column, cell in enumerate(rows[-1]):
+                if isinstance(cell, datetime):
+                    sheet.set_column(column, column, len(_DATE_FORMAT) + 1)
+            for column, cell in enumerate(rows[-1]):
+                if isinstance(cell, datetime):
+                    sheet.set_column(column, column, len(_DATE_FORMAT) + 1)
             for column, title in enumerate(rows[0]):
                 if choices and title in choices:
                     listed = {"validate": "list", "source": list(choices[title])}

@@ -12,6 +12,7 @@ from ...contract.errors import InputError, did_you_mean
 from ...contract.files import cannot_write, check_writable, refuse_overwriting, staged
 from ...contract.language import tr
 from ...contract.result import Result
+from ...contract.settings.campaign import COMPARING
 from ...contract.side_layers import SIDE_LAYERS, side_file
 from ...contract.study import Study
 from ..network.model import Network
@@ -43,16 +44,29 @@ FORMATS = {
     ".kml": Format("waypoints", "write_kml", holds_layers=True, needs_crs=True),
 }
 EXTENSIONS = (*FORMATS, ".json", ".png")
+REPORT_EXTENSIONS = (".html", ".xlsx", ".dat")  # of a comparison with readings
+
+
+def is_report(path: Path, study: Study) -> bool:
+    return study.command in COMPARING and path.suffix.lower() in REPORT_EXTENSIONS
+
+
+REPORT_EXTENSIONS = (".html", ".xlsx", ".dat")  # of a comparison with readings
+
+
+def is_report(path: Path, study: Study) -> bool:
+    return study.command in COMPARING and path.suffix.lower() in REPORT_EXTENSIONS
 
 
 def check_target(path: str | os.PathLike[str], study: Study) -> list[str]:
     """Refuses, before a run, a file that could not be written after it. Returns any warnings."""
     path = Path(path)
     extension = path.suffix.lower()
-    if extension not in EXTENSIONS:
+    known = dict.fromkeys(REPORT_EXTENSIONS * (study.command in COMPARING) + EXTENSIONS)
+    if extension not in known:
         raise InputError(
             tr("{path}: the extension picks the format, and must be one of {names}.{hint}").format(
-                path=path, names=", ".join(EXTENSIONS), hint=did_you_mean(extension, EXTENSIONS)
+                path=path, names=", ".join(known), hint=did_you_mean(extension, known)
             )
         )
     refuse_overwriting([path], study.input_paths())

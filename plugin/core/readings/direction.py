@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...contract.language import tr
 from ..support.arrays import FloatArray
 
 _NO_FLOW_LPS = 0.01
@@ -14,7 +15,9 @@ def as_drawn(name: str, read: FloatArray, simulated: FloatArray, warnings: list[
     if (read < 0).any() or not np.max(simulated) < _NO_FLOW_LPS < -np.mean(simulated):
         return read
     warnings.append(
-        f"{name} is drawn against its flow in the model, so its readings were taken "
-        "to run from its end to its start."
+        tr(
+            "{name} is drawn against its flow in the model, so its readings were taken to "
+            "run from its end to its start."
+        ).format(name=name)
     )
     return -read

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...contract.errors import some_of
+from ...contract.language import tr
 from ...contract.times import format_time
 from ..network.document import Document
 from ..support.arrays import FloatArray, IndexArray
@@ -85,13 +86,16 @@ class PeriodReadings:
         spans: dict[tuple[str, bool], list[str]] = {}
         for gap in self.gaps:
             spans.setdefault((gap.instrument, gap.bridged), []).append(
-                f"from {gap.after} to {gap.before}"
+                tr("from {first} to {last}").format(first=gap.after, last=gap.before)
             )
         alike: dict[tuple[str, bool], list[str]] = {}  # a fault of the telemetry hits every meter
         for (instrument, bridged), when in spans.items():
             alike.setdefault((some_of(when, 3), bridged), []).append(instrument)
+        messages = {
+            True: tr("{name} has no readings of {sensors} {when}. A straight line bridges that."),
+            False: tr("{name} has no readings of {sensors} {when}. The model fills that in."),
+        }
         return self.series.warnings + [
-            f"{self.name} has no readings of {some_of(instruments)} {when}. "
-            + ("A straight line bridges that." if bridged else "The model fills that in.")
+            messages[bridged].format(name=self.name, sensors=some_of(instruments), when=when)
             for (when, bridged), instruments in alike.items()
         ]

@@ -46,23 +46,37 @@ class Series:
                 break
         found = [channel for fit, channel in matches if fit == best > 0]
         if len(found) > 1:
-            raise InputError(f"{self.name} gives the {measure} of {element} twice. Keep one.")
+            raise InputError(
+                tr("{name} gives the {measure} of {element} twice. Keep one.").format(
+                    name=self.name, measure=measure, element=element
+                )
+            )
         return found[0] if found else None
 
     def readings(self, element: str, measure: str, units: Units) -> FloatArray:
         """[time] in L/s or metres. `units` apply where the file names none."""
         if (channel := self.find(element, measure)) is None:
             names = list(dict.fromkeys(channel.name for channel in self.channels))
-            hint = did_you_mean(element, names) or f" It has {some_of(names)}."
-            raise InputError(f"{self.name} has no {measure} for {element}.{hint}")
+            problem = tr("{name} has no {measure} for {element}. It has {names}.{hint}")
+            parts = {"names": some_of(names), "hint": did_you_mean(element, names)}
+            raise InputError(
+                problem.format(name=self.name, measure=measure, element=element, **parts)
+            )
         sizes = UNIT_SIZES[_QUANTITY[measure]]
         ends_like_unit = split_unit(element)[1] == channel.unit  # an id such as 'Box (2)'
         if not channel.unit or (channel.heading == element and ends_like_unit):
             return channel.values * units.size(_QUANTITY[measure])
         if channel.unit not in sizes:
             raise InputError(
-                f"{self.name}: the {measure} of {element} is in {channel.unit}. "
-                f"Give it in one of: {', '.join(sizes)}."
+                tr(
+                    "{name}: the {measure} of {element} is in {unit}. Give it in one of: {names}."
+                ).format(
+                    name=self.name,
+                    measure=measure,
+                    element=element,
+                    unit=channel.unit,
+                    names=", ".join(sizes),
+                )
             )
         return channel.values * sizes[channel.unit]
 
@@ -120,7 +134,7 @@ def read_series(path: str | os.PathLike[str], calendar: Calendar | None = None) 
     if changes := [int(each[0]) for each in moved if len(each)]:
         note = tr(
             "{name}: the clocks changed at {time}. "
-"Later readings keep to the time of the first one."
+            "Later readings keep to the time of the first one."
         )
         series.warnings.append(note.format(name=logs.name, time=clock_moment(min(changes))))
     return series

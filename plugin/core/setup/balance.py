@@ -15,6 +15,7 @@ from ..network.model import Network, NodeKind
 from ..network.read import build_network
 from ..readings.periods import Gap
 from ..support.arrays import FloatArray, IndexArray
+from ..tables.calendars import Calendar
 from .dmas import Dmas
 from .editing import Editor
 from .metering import Metering
@@ -49,9 +50,16 @@ def shared_by_base_demand(base_demand_lps: FloatArray, total_lps: FloatArray) ->
 class Balances:
     """Simulated, or metered as far as the file at `flows_path` allows."""
 
-    def __init__(self, network: Network, dmas: Dmas, flows_path: str | None, until_s: int) -> None:
+    def __init__(
+        self,
+        network: Network,
+        dmas: Dmas,
+        flows_path: str | None,
+        until_s: int,
+        calendar: Calendar | None = None,
+    ) -> None:
         self._editor = editor = Editor(network)
-        readings = Readings(flows_path, editor, until_s) if flows_path else None
+        readings = Readings(flows_path, editor, until_s, calendar) if flows_path else None
         self._network, self._names = network, dmas.zones.names
         self._labels, self._periods = dmas.zones.labels(network), editor.periods(until_s)
         self.times_s = self._periods.starts_s

@@ -6,12 +6,13 @@ from ...contract.errors import InputError
 from ..readings.clock import usual_step
 from ..readings.periods import PeriodReadings
 from ..readings.series import read_series
+from ..tables.calendars import Calendar
 from .editing import Editor
 
 
 class Readings(PeriodReadings):
-    def __init__(self, path: str, editor: Editor, until_s: int) -> None:
-        series = read_series(path)
+    def __init__(self, path: str, editor: Editor, until_s: int, calendar: Calendar | None) -> None:
+        series = read_series(path, calendar)
         if len(series.times_s) < 2:
             raise InputError(f"{series.name} has readings at one time only. Give a day of them.")
         self.changed_step = editor.make_room_for(usual_step(series.times_s))

@@ -14,6 +14,7 @@ from ..network.document import LINK_SECTIONS, NODE_SECTIONS, Document, Row
 from ..network.model import Network
 from ..network.read import build_network
 from ..support.arrays import FloatArray, IndexArray
+from ..tables.calendars import Calendar
 from .controls import detach
 from .cuts import PressureZones, valves_named
 from .editing import Editor
@@ -39,14 +40,19 @@ class _Copy:
 
 class Split:
     def __init__(
-        self, whole: Network, valve_ids: list[str], readings_path: str | None, until_s: int
+        self,
+        whole: Network,
+        valve_ids: list[str],
+        readings_path: str | None,
+        until_s: int,
+        calendar: Calendar | None = None,
     ) -> None:
         self.valves, editor = valves_named(whole, valve_ids), Editor(whole)
         zones = PressureZones(whole, open_links(whole, editor.document))
         if problem := zones.cut(self.valves).problem:
             raise InputError(problem)
         self.parts: Zones = zones.parts(self.valves)
-        readings = Readings(readings_path, editor, until_s) if readings_path else None
+        readings = Readings(readings_path, editor, until_s, calendar) if readings_path else None
         if readings and readings.changed_step:
             editor = Editor(whole := build_network(editor.document))
         self.whole, self._periods = whole, editor.periods(until_s)

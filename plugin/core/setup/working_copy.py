@@ -15,6 +15,7 @@ from ...contract.result import Site
 from ...contract.study import SETTINGS, Study
 from ..network.model import Network
 from ..support.arrays import BoolArray
+from ..tables.calendars import Calendar
 
 if TYPE_CHECKING:
     from .balance import Balances
@@ -71,7 +72,9 @@ class WorkingCopy:
 
         self.dmas = find_dmas(study, self.network, self.warnings)
         if study.zones.dma_flows:
-            self.balances = Balances(self.network, self.dmas, study.zones.dma_flows, until_s)
+            self.balances = Balances(
+                self.network, self.dmas, study.zones.dma_flows, until_s, Calendar.of(study.campaign)
+            )
             self.network = self.balances.with_metered_demands()
             self.warnings += self.balances.warnings
 
@@ -79,7 +82,13 @@ class WorkingCopy:
         if study.zones.split:
             from .split import Split
 
-            self.split = Split(self.network, study.zones.split, study.zones.split_readings, until_s)
+            self.split = Split(
+                self.network,
+                study.zones.split,
+                study.zones.split_readings,
+                until_s,
+                Calendar.of(study.campaign),
+            )
             self.network = self.split.network
             self.warnings += self.split.warnings
         elif study.zones.part or study.zones.split_readings:

@@ -23,6 +23,7 @@ from ..setup.recording import mean_through
 from ..setup.split import Split
 from ..setup.stand_ins import ValveSeries
 from ..setup.zones import open_links
+from ..tables.calendars import Calendar
 from .zone_report import gap_figures, size_of, zone_map
 
 _LONGEST_SAVED_S = 7 * DAY_S
@@ -43,7 +44,9 @@ def run(job: Job) -> Result:
     duration_s = time_option(document, "DURATION") if study.zones.part_model else 0
     job.monitor.progress(0.2, "Simulating the whole model and its parts")
     until_s = min(max(duration_s, DAY_S), _LONGEST_SAVED_S)
-    split = Split(network, study.zones.split, study.zones.split_readings, until_s)
+    split = Split(
+        network, study.zones.split, study.zones.split_readings, until_s, Calendar.of(study.campaign)
+    )
     numbers = range(len(split.parts.names))
     chosen = [split.find_part(study.zones.part)] if study.zones.part else numbers
     parts = [_part_figures(job, split, part) for part in numbers]

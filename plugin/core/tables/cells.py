@@ -54,7 +54,11 @@ def read_grids(path: str | os.PathLike[str]) -> Iterator[Grid]:
     if file.suffix.lower() in _LAYERS and (is_markup or is_binary(text)):
         return _layers(file)
     if is_binary(text) or re.match(r"\s*<(!doctype|html|\?xml)", text, re.IGNORECASE):
-        raise InputError(f"{file.name} is not a table. Save it as CSV, xlsx or a GeoPackage.")
+        raise InputError(
+            tr("{name} is not a table. Save it as CSV, xlsx or a GeoPackage.").format(
+                name=file.name
+            )
+        )
     return separated(text, file.name)
 
 
@@ -78,14 +82,22 @@ def split(text: str, name: str, separator: str, first_line: int = 1) -> Grid:
     try:
         for cells in reader:
             if cells and "\n" in cells[-1] and text.count('"') % 2:
-                raise InputError(f"{name}, line {line}: a quotation mark is never closed.")
+                raise InputError(
+                    tr("{name}, line {line}: a quotation mark is never closed.").format(
+                        name=name, line=line
+                    )
+                )
             row = list(map(cleaned, cells))
             if any(row) and not row[0].startswith(("# ", "// ", "```")):
                 grid.rows.append(row)
                 grid.lines.append(line)
             line = reader.line_num + first_line
     except csv.Error as error:
-        raise InputError(f"{name}, line {line}: this is not a row of a table ({error}).") from error
+        raise InputError(
+            tr("{name}, line {line}: this is not a row of a table ({error}).").format(
+                name=name, line=line, error=error
+            )
+        ) from error
     return grid
 
 
@@ -112,11 +124,14 @@ def _sheets(content: bytes, name: str) -> Iterator[Grid]:
             warnings.simplefilter("ignore")  # of styles and extensions, which we do not read
             book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
             sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
-            grids = [_sheet(s, f"{name}, sheet {s.title}" if sheets[1:] else name) for s in sheets]
+            naming = tr("{name}, sheet {title}") if sheets[1:] else "{name}"
+            grids = [_sheet(each, naming.format(name=name, title=each.title)) for each in sheets]
     except (LimitError, MemoryError):
         raise
     except Exception as error:  # openpyxl lets the errors of zipfile, zlib and XML through
-        message = f"{name} is damaged, or is not an xlsx workbook. Save it again as xlsx or CSV."
+        message = tr(
+            "{name} is damaged, or is not an xlsx workbook. Save it again as xlsx or CSV."
+        ).format(name=name)
         raise InputError(message, str(error)) from error
     return iter(grids)
 
@@ -158,7 +173,11 @@ def _layers(file: Path, only: str = "") -> Iterator[Grid]:
                 file.resolve(), layer=layer, read_geometry=False, datetime_as_string=True
             )
         rows = [list(map(_cell_text, row)) for row in zip(*(c.tolist() for c in columns))]
-        name = f"{file.name}, layer {layer}" if layers[1:] else file.name
+        name = (
+            tr("{name}, layer {layer}").format(name=file.name, layer=layer)
+            if layers[1:]
+            else file.name
+        )
         if fields := list(about["fields"]):
             yield Grid(name, [fields, *rows], list(range(len(rows) + 1)), row_word="feature")
 
@@ -170,5 +189,7 @@ def _gdal_errors(file: Path) -> Iterator[None]:
             warnings.simplefilter("ignore")
             yield
     except (RuntimeError, ValueError) as error:
-        message = f"{file.name} is damaged, or is not a layer that GDAL can read."
+        message = tr("{name} is damaged, or is not a layer that GDAL can read.").format(
+            name=file.name
+        )
         raise InputError(message, str(error)) from error

@@ -8,6 +8,7 @@ from collections import Counter
 from typing import Any, TypeVar
 
 from ...contract.errors import InputError
+from ...contract.language import tr
 from .headings import find_column
 from .table import Table, missing_column, read_table, search_table, table_under
 
@@ -29,7 +30,7 @@ def read_ids(source: str | list[str], element: str) -> list[str]:
             raise missing_column(grids, [element])
         ids = [cell for row in rows for cell in row]
     if not any(ids):
-        raise InputError(f"{grids[-1].name} lists no {element}s.")
+        raise _none_in(grids[-1].name, element)
     return [str(name) for name in dict.fromkeys(ids) if name]
 
 
@@ -42,7 +43,7 @@ def read_labels(
     table = _pairs(source, element, column)
     labels = [str(label) for label in table.texts(column)]
     if "" in labels and not allow_missing:
-        raise InputError(f"{table.place(labels.index(''))}: the {column} is missing.")
+        raise table.lacking(labels.index(""), column)
     return _by_id(table, element, column, _one_spelling(labels))
 
 
@@ -64,7 +65,7 @@ def read_numbers(
     """A number for each id, such as its cost. An id with none, if allowed, is left out."""
     if not isinstance(source, str):
         return {
-            name: _number(value, f"The {column} of {name}")
+            name: _number(value, column, name)
             for name, value in source.items()
             if not (allow_missing and value in (None, ""))
         }
@@ -74,13 +75,18 @@ def read_numbers(
     return {name: number for name, number in found.items() if number is not None}
 
 
-def _number(value: Any, subject: str) -> float:
+def _number(value: Any, column: str, name: str) -> float:
     try:
         if math.isfinite(number := float(value)):
             return number
     except (TypeError, ValueError, OverflowError):
         pass
-    raise InputError(f"{subject} is {value!r}, which is not a number.")
+    problem = tr("The {column} of {name} is {value!r}, which is not a number.")
+    raise InputError(problem.format(column=column, name=name, value=value))
+
+
+def _none_in(name: str, element: str) -> InputError:
+    return InputError(tr("{name} lists no {column}.").format(name=name, column=element))
 
 
 def _pairs(path: str, element: str, column: str) -> Table:
@@ -93,7 +99,7 @@ def _pairs(path: str, element: str, column: str) -> Table:
             return read_table(path, element, column)
         table = table_under(grids[0], -1, [element, column])
     if not table.rows:
-        raise InputError(f"{table.name} lists no {element}s.")
+        raise _none_in(table.name, element)
     return table
 
 
@@ -101,11 +107,14 @@ def _by_id(table: Table, element: str, column: str, values: list[_Value]) -> dic
     first_row: dict[str, int] = {}
     for row, name in enumerate(table.texts(element)):
         if not name:
-            raise InputError(f"{table.place(row)}: the {element} is missing.")
+            raise table.lacking(row, element)
         first = first_row.setdefault(str(name), row)
         if values[first] != values[row]:
-            raise InputError(
-                f"{table.place(row)}: the {column} of {name} is {values[row]} here, but "
-                f"{values[first]} on {table.row_word} {table.lines[first]}. Keep one of them."
+            problem = tr(
+                "{place}: the {column} of {name} is {value} here, but {other_value} in {other}. "
+                "Keep one of them."
             )
+            here = {"place": table.place(row), "value": values[row]}
+            there = {"other": table.place(first), "other_value": values[first]}
+            raise InputError(problem.format(column=column, name=name, **here, **there))
     return {name: values[row] for name, row in first_row.items()}

@@ -57,7 +57,11 @@ class Table:
             raise _no_column(self.name, name, self.header)
         if any(row[other] != row[found[0]] for other in found[1:] for row in self.rows):
             headings = some_of([self.header[column] for column in found])
-            raise InputError(f"{self.name} has more than one {name} column: {headings}. Keep one.")
+            raise InputError(
+                tr("{name} has more than one {column} column: {headings}. Keep one.").format(
+                    name=self.name, column=name, headings=headings
+                )
+            )
         return found[0]
 
     def unit(self, name: str | int) -> str:
@@ -120,7 +124,7 @@ def search_table(
         if (top := _header_row(grid, list(required))) is not None:
             return table_under(grid, top), grids
     if not grids:
-        raise InputError(f"{Path(path).name} is empty.")
+        raise InputError(tr("{name} is empty.").format(name=Path(path).name))
     return None, grids
 
 
@@ -154,8 +158,13 @@ def table_under(grid: Grid, top: int, header: list[str] | None = None) -> Table:
         table.lines.append(line)
         if grid.separator and any(row[width:]):
             raise InputError(
-                f"{table.place(-1)}: there are {len(row)} values under {width} headings. Put "
-                f"quotation marks round a value that holds '{grid.separator}', or add a heading."
+                tr(
+                    "{place}: there are {count} values under {width} headings. Put "
+                    "quotation marks round a value that holds '{separator}', or add a "
+                    "heading."
+                ).format(
+                    place=table.place(-1), count=len(row), width=width, separator=grid.separator
+                )
             )
     if top >= 0 and table.rows and _is_units_row(table.rows[0]):
         units = [cell.strip("()[]-") for cell in table.rows.pop(0)]
@@ -188,4 +197,8 @@ def missing_column(grids: list[Grid], required: Iterable[str]) -> InputError:
 
 def _no_column(file: str, name: str, header: list[str]) -> InputError:
     headings = some_of([cell[:40] for cell in header if cell], 12)
-    return InputError(f"{file} has no column headed '{name}'. Its headings are: {headings}.")
+    return InputError(
+        tr("{file} has no column headed '{name}'. Its headings are: {headings}.").format(
+            file=file, name=name, headings=headings
+        )
+    )

@@ -84,7 +84,10 @@ def test_a_group_is_one_group_in_any_case(save):
         ('node,cost\nA,"1,200"\nB,900', "line 2: 1,200 could be 1.2 or 1200"),
         ("node;cost\nA;900\nB;1.200", "line 3: 1.200 could be 1.2 or 1200"),
         ("node,cost\nA,1,5", "line 2: there are 3 values under 2 headings"),
-        ("node,cost\nA,1\n\nA,2", "line 4: the cost of A is 2.0 here, but 1.0 on line 2"),
+        (
+            "node,cost\nA,1\n\nA,2",
+            "line 4: the cost of A is 2.0 here, but 1.0 in table.csv, line 2",
+        ),
         ("node,cost\nA,cheap", "line 2: cheap is not a number"),
         ("node,cost\nA,", "line 2: the cost is missing"),
         ('node,cost\n"A,1\nB,2', "line 2: a quotation mark is never closed"),
@@ -167,7 +170,7 @@ def test_a_clock_change_leaves_the_steps_even(day, clock, save):
     ("rows", "message"),
     [
         ("01/02/2024 0:00,1\n03/02/2024 0:00,2", "line 2: .* --date-order"),
-        ("2024-06-05 2:00,1\n2024-06-05 2:00,2", "line 3: the time is that of line 2"),
+        ("2024-06-05 2:00,1\n2024-06-05 2:00,2", "line 3: the time is that of table.csv, line 2"),
         ("0:00,1\nnoon,2", "line 3: noon is not a time"),
         ("0,1\n900,2", r"time \(s\)"),
     ],

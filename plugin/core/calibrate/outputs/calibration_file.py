@@ -29,12 +29,24 @@ def write_calibration_files(result: Result, path: Path, network: Network) -> lis
         quantity, shift = "flow", 0.0
         if sensor["kind"] != "flow":  # EPANET's pressures are above the model's own elevations
             ground = network.elevation_m[network.node_index[sensor["site"]]]
-            quantity, shift = "pressure", sensor["elevation_m"] * (sensor["kind"] == "pressure") - ground
-        measured, size = charts[f"sensor:{sensor['sensor']}"].series[0], network.units.size(quantity)
+            quantity, shift = (
+                "pressure",
+                sensor["elevation_m"] * (sensor["kind"] == "pressure") - ground,
+            )
+        measured, size = (
+            charts[f"sensor:{sensor['sensor']}"].series[0],
+            network.units.size(quantity),
+        )
         for x, y in zip(measured.x, measured.y):
             if y is not None:
-                time_s = x - clock_seconds(dt.datetime.fromisoformat(start)) if start else x * HOUR_S
-                words = quoted(sensor["site"]), format_time(round(time_s)), f"{(y + shift) / size:.7g}"
+                time_s = (
+                    x - clock_seconds(dt.datetime.fromisoformat(start)) if start else x * HOUR_S
+                )
+                words = (
+                    quoted(sensor["site"]),
+                    format_time(round(time_s)),
+                    f"{(y + shift) / size:.7g}",
+                )
                 rows[quantity].append("\t".join(words))
     paths = dict(zip(filter(rows.__getitem__, rows), (path, path.with_stem(f"{path.stem}_flow"))))
     if not paths:
@@ -42,10 +54,14 @@ def write_calibration_files(result: Result, path: Path, network: Network) -> lis
     refuse_overwriting(paths.values(), result.study.input_paths())
     for side in list(paths.values())[1:]:
         if side.exists() and not side.read_bytes().startswith(_MARK.encode()):
-            raise InputError(tr("{path} exists, and is not ours. Choose another name.").format(path=side))
+            raise InputError(
+                tr("{path} exists, and is not ours. Choose another name.").format(path=side)
+            )
     with staged(path) as draft:
         for quantity, target in paths.items():
             unit = network.units.symbol(quantity).replace("³", "3")
             head = [_MARK, f";Site\tTime\t{quantity} ({unit})"]
-            draft.with_name(target.name).write_text("\n".join([*head, *rows[quantity], ""]), "utf-8")
+            draft.with_name(target.name).write_text(
+                "\n".join([*head, *rows[quantity], ""]), "utf-8"
+            )
     return list(paths.values())

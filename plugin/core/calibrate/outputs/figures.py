@@ -61,7 +61,9 @@ def map_png(result: Result, network: Network) -> bytes:
         if places := [(each["x"], each["y"]) for each in sensors if each["status"] == status]:
             x, y = np.transpose(places)
             label = tr(STATUS_WORDS[status])
-            axes.scatter(x, y, 55, colour, marker=marker, edgecolors=_INK, lw=0.6, label=label, zorder=5)
+            axes.scatter(
+                x, y, 55, colour, marker=marker, edgecolors=_INK, lw=0.6, label=label, zorder=5
+            )
     figure.legend(loc="outside lower center", ncols=7, frameon=False)
     figure.draw_without_rendering()
     halo, taken = [withStroke(linewidth=2.5, foreground="white")], list[Any]()
@@ -93,7 +95,9 @@ def _label(sensor: dict[str, Any], units: Units) -> str:
 @_drawing()
 def chart_png(chart: Chart, units: Units) -> bytes:
     figure = Figure(figsize=(WIDTH_IN, CHART_HEIGHT_IN))
-    axes = figure.add_axes((0.085, 0.13 if chart.dated else 0.2, 0.905, 0.73 if chart.dated else 0.66))
+    axes = figure.add_axes(
+        (0.085, 0.13 if chart.dated else 0.2, 0.905, 0.73 if chart.dated else 0.66)
+    )
     lines = [series for series in chart.series if series.style != "points"]
     for series in chart.series:
         x = np.array(series.x) / units.size(chart.x_quantity)
@@ -102,7 +106,9 @@ def chart_png(chart: Chart, units: Units) -> bytes:
         if series in lines:
             colour = _LINE_COLOURS[lines.index(series) % len(_LINE_COLOURS)]
             style = "--" if series.style == "dashed" else "-"
-            axes.plot(x, y, style, color=colour, lw=0.9, label=series.name, marker="." * (len(x) < 30))
+            axes.plot(
+                x, y, style, color=colour, lw=0.9, label=series.name, marker="." * (len(x) < 30)
+            )
         else:  # a spike or a dry spell must not flatten the readings that count
             scaled = not (chart.category and len(lines) > 1)
             if not scaled:
@@ -113,10 +119,17 @@ def chart_png(chart: Chart, units: Units) -> bytes:
         axes.xaxis.set_major_locator(locator := AutoDateLocator())
         days = ["%Y", "%Y-%m", "%m-%d", "%H:%M", "%H:%M", "%H:%M:%S"]
         zeros = ["", "%Y-%m", "%m-%d", "%m-%d", "%H:%M", "%H:%M"]
-        axes.xaxis.set_major_formatter(ConciseDateFormatter(locator, None, days, None, zeros, False))
-    axes.set(xlabel=units.label(chart.x_label, chart.x_quantity), ylabel=units.label(chart.y_label, chart.y_quantity))
+        axes.xaxis.set_major_formatter(
+            ConciseDateFormatter(locator, None, days, None, zeros, False)
+        )
+    axes.set(
+        xlabel=units.label(chart.x_label, chart.x_quantity),
+        ylabel=units.label(chart.y_label, chart.y_quantity),
+    )
     axes.set_title(chart.title, loc="left", weight="bold", size=9, color=_INK)
-    axes.legend(loc="lower right", bbox_to_anchor=(1, 0.98), ncols=4, frameon=False, borderaxespad=0)
+    axes.legend(
+        loc="lower right", bbox_to_anchor=(1, 0.98), ncols=4, frameon=False, borderaxespad=0
+    )
     axes.spines[["top", "right"]].set_visible(False)
     axes.grid(color="#e3e7ea", lw=0.5)
     return _png(figure)

@@ -51,7 +51,8 @@ def report_html(result: Result, network: Network) -> str:
     parts.append(_more(len(result.charts) - _MOST_CHARTS))
     head = f'<meta charset="utf-8"><title>{escape(title)}</title><style>{_STYLE}</style>'
     body = "\n".join(filter(None, parts))
-    return f'<!DOCTYPE html>\n<html lang="{language()}"><head>{head}</head><body>\n{body}\n</body></html>\n'
+    page = f'<html lang="{language()}"><head>{head}</head><body>\n{body}\n</body></html>'
+    return f"<!DOCTYPE html>\n{page}\n"
 
 
 def _listed(title: str, sentences: list[str]) -> str:
@@ -61,7 +62,8 @@ def _listed(title: str, sentences: list[str]) -> str:
 
 def _picture(png: bytes, height_in: float, title: str) -> str:
     size = f'width="{WIDTH}" height="{round(WIDTH * height_in / WIDTH_IN)}"'
-    return f'<p><img {size} alt="{escape(title)}" src="data:image/png;base64,{b64encode(png).decode()}"></p>'
+    source = f"data:image/png;base64,{b64encode(png).decode()}"
+    return f'<p><img {size} alt="{escape(title)}" src="{source}"></p>'
 
 
 def _table(table: Table, units: Units) -> str:
@@ -69,7 +71,11 @@ def _table(table: Table, units: Units) -> str:
 
     def row(tag: str, cells: list[str]) -> str:
         aligned = zip(("left" if text else "right" for text in is_text), map(escape, cells))
-        return "<tr>" + "".join(f'<{tag} align="{side}">{cell}</{tag}>' for side, cell in aligned) + "</tr>"
+        return (
+            "<tr>"
+            + "".join(f'<{tag} align="{side}">{cell}</{tag}>' for side, cell in aligned)
+            + "</tr>"
+        )
 
     rows = "\n".join(row("td", cells) for cells in table.texts(units)[:_MOST_ROWS])
     return (

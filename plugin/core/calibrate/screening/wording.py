@@ -35,9 +35,9 @@ _ACTIONS = {
 def reason(finding: Finding, campaign: Campaign, units: Units) -> str:
     first, last = campaign.clock(finding.first_s), campaign.clock(finding.last_s)
     if finding.fault is Fault.DRY and finding.spells > 1:
-        return tr(
-            "Not connected in {count} spells between {first} and {last}."
-        ).format(count=finding.spells, first=first, last=last)
+        return tr("Not connected in {count} spells between {first} and {last}.").format(
+            count=finding.spells, first=first, last=last
+        )
     if finding.fault is Fault.SPIKE and finding.count == 1:
         return tr("A spike that no other logger felt, at {time}.").format(time=first)
     return tr(_REASONS[finding.fault]).format(
