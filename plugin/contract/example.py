@@ -22,7 +22,7 @@ def example_model() -> Path:
 
 
 def copy_example(folder: str | os.PathLike[str]) -> list[Path]:
-    """Copies the town's model, layers, tables and readings into a folder, which is made if need be."""
+    """Copies the town's files into a folder, which is made if need be."""
     sources = sorted(path for path in EXAMPLE_FOLDER.glob("*.*") if path.suffix != ".py")
     sources += sorted(EXAMPLE_READINGS.iterdir())
     copies = [Path(folder, source.relative_to(EXAMPLE_FOLDER)) for source in sources]

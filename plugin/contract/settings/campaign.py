@@ -8,7 +8,6 @@ from .declare import Kind, setting
 
 COMPARING = ("check", "calibrate")
 _READING_DATES = (*COMPARING, "group", "place", "score", "design", "sites", "pack", "split", "dmas")
-_READING_DATES = (*COMPARING, "group", "place", "score", "design", "sites", "pack", "split", "dmas")
 DATE_ORDERS = ("day-first", "month-first", "year-first")
 
 

@@ -15,7 +15,6 @@ from .points import Points
 
 _FORMULA = re.compile(r"(?![+-]\d+(\.\d+)?\Z)'*[=+\-@\t\r]")
 _DATE_FORMAT = "yyyy-mm-dd hh:mm"
-_DATE_FORMAT = "yyyy-mm-dd hh:mm"
 _CSVT_TYPES = {str: "String", int: "Integer", float: "Real"}
 
 
@@ -68,9 +67,6 @@ def write_workbook(
                     _write_cell(sheet, row, column, cell, text if row else heading)
             sheet.freeze_panes(1, 0)
             sheet.autofit()
-            for column, cell in enumerate(rows[-1]):
-                if isinstance(cell, datetime):
-                    sheet.set_column(column, column, len(_DATE_FORMAT) + 1)
             for column, cell in enumerate(rows[-1]):
                 if isinstance(cell, datetime):
                     sheet.set_column(column, column, len(_DATE_FORMAT) + 1)

@@ -51,13 +51,6 @@ def is_report(path: Path, study: Study) -> bool:
     return study.command in COMPARING and path.suffix.lower() in REPORT_EXTENSIONS
 
 
-REPORT_EXTENSIONS = (".html", ".xlsx", ".dat")  # of a comparison with readings
-
-
-def is_report(path: Path, study: Study) -> bool:
-    return study.command in COMPARING and path.suffix.lower() in REPORT_EXTENSIONS
-
-
 def check_target(path: str | os.PathLike[str], study: Study) -> list[str]:
     """Refuses, before a run, a file that could not be written after it. Returns any warnings."""
     path = Path(path)

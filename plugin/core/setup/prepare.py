@@ -73,7 +73,6 @@ def setup_settings(study: Study) -> dict[str, Any]:
     if study.zones.split or study.zones.dma_flows:
         settings["until_s"] = _latest_time_s(study)
         settings |= {name: study[name] for name in ("date_order", "time_zone")}
-        settings |= {name: study[name] for name in ("date_order", "time_zone")}
     return settings
 
 

@@ -1,39 +1,18 @@
 """A table gives the clean file's result, or a message that names what is ambiguous."""
 
-import datetime as dt
 import json
 from contextlib import suppress
 
 import numpy as np
-import openpyxl
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from loggerplan.plugin.contract.errors import InputError
-from loggerplan.plugin.contract.units import Units
 from loggerplan.plugin.core.readings.series import read_series
 from loggerplan.plugin.core.tables import read_ids, read_labels, read_numbers
 
 COSTS = {"007": 1250.5, "Plaça 3": 900.0, "=1+1": 0.25}
-
-
-@pytest.fixture
-def save(tmp_path):
-    def save_content(content, name="table.csv"):
-        path = tmp_path / name
-        if isinstance(content, list):
-            book = openpyxl.Workbook()
-            book.active.append(["Notes come first"])
-            sheet = book.create_sheet("Data")
-            for row in content:
-                sheet.append(row)
-            book.save(path)
-        else:
-            path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return str(path)
-
-    return save_content
 
 
 @pytest.mark.parametrize(
@@ -100,84 +79,6 @@ def test_a_group_is_one_group_in_any_case(save):
 def test_what_is_ambiguous_is_named(content, message, save):
     with pytest.raises(InputError, match=message):
         read_numbers(save(content), "node", "cost")
-
-
-MOMENTS = [dt.datetime(2024, 5, 13, 22) + dt.timedelta(hours=1.5 * step) for step in range(4)]
-SECONDS = [79_200, 84_600, 90_000, 95_400]
-
-
-@pytest.mark.parametrize(
-    "spelling",
-    [
-        *("%Y-%m-%d %H:%M", "%Y-%m-%dT%H:%M:%S.000Z", "%d/%m/%Y %H:%M", "%m/%d/%y %I:%M %p"),
-        *("%d.%m.%Y %H.%M", "%d-%b-%Y %H:%M:%S", "%a %B %d %Y %I:%M%p", "%Y%m%d%H%M", "%H:%M"),
-        "%Y-%m-%d %H:%M+02:00",
-    ],
-)
-def test_any_spelling_of_dates_gives_the_same_times(spelling, save):
-    rows = "".join(f"{moment:{spelling}};{flow},5\n" for flow, moment in enumerate(MOMENTS))
-    series = read_series(save("Logger export;\nTime;P1\n" + rows))
-    assert series.times_s.tolist() == SECONDS
-    assert series.readings("P1", "flow", Units()).tolist() == [0.5, 1.5, 2.5, 3.5]
-
-
-@pytest.mark.parametrize(
-    "rows",
-    [
-        [["When", "P1"], *([moment, 1] for moment in MOMENTS[::-1])],
-        [["Date", "Time", "P1"], *([moment.date(), moment.time(), 1] for moment in MOMENTS)],
-        [["time", "P1"], *([45425 + second / 86400, 1] for second in SECONDS)],
-        [["time", "P1"], *([second / 3600, 1] for second in SECONDS)],
-        [["time (min)", "P1"], *([second / 60, 1] for second in SECONDS)],
-    ],
-)
-def test_a_workbook_gives_the_same_times(rows, save):
-    assert read_series(save(rows, "flows.xlsx")).times_s.tolist() == SECONDS
-
-
-@pytest.mark.parametrize(
-    "content",
-    [
-        "time,V1 flow (m3/h),head_V1 [ft],remark\n0,36,100,ok\n1,,n/a,flat battery",
-        "time,v1_flow,v1_head\nh,m3/h,ft\n0,36,100\n1,-,",
-        "time,valve,flow_cmh,head (feet)\n0,V1,36,100\n0,V2,1,1\n1,V2,1,1",
-    ],
-)
-def test_readings_are_converted_and_gaps_are_not_zero(content, save):
-    series = read_series(save(content))
-    flow, head = (series.readings("V1", measure, Units()) for measure in ("flow", "head"))
-    assert [flow[0], head[0]] == pytest.approx([10, 30.48], rel=1e-4)
-    assert np.isnan([flow[1], head[1]]).all()
-
-
-@pytest.mark.parametrize(
-    ("day", "clock"),
-    [
-        ("2024-10-27", "01:00 01:30 02:00 02:30 02:00 02:30 03:00"),
-        ("2024-03-31", "01:00 01:30 03:00 03:30 04:00 04:30 05:00"),
-        ("2024-11-03", "01:00-04 01:30-04 01:00-05 01:30-05 02:00-05 02:30-05 03:00-05"),
-    ],
-)
-def test_a_clock_change_leaves_the_steps_even(day, clock, save):
-    rows = "".join(f"{day} {time},{flow}\n" for flow, time in enumerate(clock.split()))
-    series = read_series(save("time,P1\n" + rows))
-    assert series.times_s.tolist() == list(range(3600, 14_401, 1800))
-    assert series.channels[0].values.tolist() == list(range(7))
-    assert "clocks changed" in series.warnings[0]
-
-
-@pytest.mark.parametrize(
-    ("rows", "message"),
-    [
-        ("01/02/2024 0:00,1\n03/02/2024 0:00,2", "line 2: .* --date-order"),
-        ("2024-06-05 2:00,1\n2024-06-05 2:00,2", "line 3: the time is that of table.csv, line 2"),
-        ("0:00,1\nnoon,2", "line 3: noon is not a time"),
-        ("0,1\n900,2", r"time \(s\)"),
-    ],
-)
-def test_doubtful_times_are_named(rows, message, save):
-    with pytest.raises(InputError, match=message):
-        read_series(save("time,P1\n" + rows))
 
 
 CELLS = st.one_of(
