@@ -43,7 +43,8 @@ def test_a_right_model_passes_unless_the_users_tolerance_is_finer_than_the_noise
 
 def test_a_head_sensor_drives_its_reservoir_and_is_not_compared(write_model, tmp_path):
     model = write_model(
-        "[RESERVOIRS]\nR 50\n[JUNCTIONS]\nJ 10 5\n[PIPES]\nP R J 1000 100 120\n[OPTIONS]\nUnits LPS\n"
+        "[RESERVOIRS]\nR 50\n[JUNCTIONS]\nJ 10 5\n[PIPES]\nP R J 1000 100 120\n"
+        "[OPTIONS]\nUnits LPS\n"
     )
     loss = 10.667 * 1000 * 0.005**1.852 / (120**1.852 * 0.1**4.871)
     rows = [f"{hour}:00,{55 + hour / 4},{45 + hour / 4 - loss}" for hour in range(24)]

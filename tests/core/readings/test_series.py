@@ -172,7 +172,8 @@ def test_offsets_that_disagree_need_a_time_zone(save, tmp_path):
 
 
 def test_a_meters_own_file_serves_for_its_flow(save):
-    text = "'text','P1'\n'ch',1,'Flow','m3/h'\n'ch',2,'Pressure','m'\n'time',16/02/20,00:00,15,'min',2\n"
+    text = "'text','P1'\n'ch',1,'Flow','m3/h'\n'ch',2,'Pressure','m'\n"
+    text += "'time',16/02/20,00:00,15,'min',2\n"
     series = read_series(save(text + " 36, 40\n 72, 41\n", "meter.sli"))
     assert series.readings("P1", "flow", Units()) == pytest.approx([10, 20], rel=1e-4)
     assert (series.first_day, series.times_s.tolist()) == (dt.date(2020, 2, 16), [0, 900])

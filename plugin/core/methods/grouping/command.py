@@ -44,7 +44,9 @@ def run(job: Job) -> Result:
         raise _too_many_groups(problem.format(groups=asked, meters=len(meters)))
     check_outputs(study)
     source = study.campaign.readings
-    readings = read_readings(source, network, meters) if source else None
+    readings = (
+        read_readings(source, network, meters, Calendar.of(study.campaign)) if source else None
+    )
     case = build_case(network, meters, job.setup.scope, study, job.monitor.stretch(0, 0.1))
     own = users_own(job, case)
     groups = _group_count(job, case, own)
