@@ -11,6 +11,7 @@ from ....contract.result import Result
 from ...jobs.job import Job
 from ...support.arrays import IndexArray
 from ...support.monitor import Monitor
+from ...tables.calendars import Calendar
 from .blocks import Blocks
 from .case import Case, build_case
 from .diagnosis import group_warnings, meter_warnings
