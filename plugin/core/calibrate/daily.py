@@ -5,9 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from ..jobs.job import Job
 from ..network.document import time_option
+from ..network.graph import distances_between
 from ..network.model import LinkKind
 from ..network.read import document_of
 from ..support.arrays import BoolArray, FloatArray, IndexArray
@@ -20,19 +22,26 @@ _USUAL_NIGHT, _USUAL_PEAKS = (1, 2, 3, 4), (7, 8, 18, 19)
 
 @dataclass(frozen=True, eq=False)
 class Daily:
-    """Hours count from the start of the simulation."""
+    """Hours count from the start of the simulation.
+
+    A zone ends at pumps, regulating valves and shut links.
+    """
 
     demand_lps: FloatArray  # [hour]
     quiet: BoolArray  # [hour]
     busy: BoolArray  # [hour]
-    zone: IndexArray  # [node] equal where no pump, regulating valve or shut link lies between
     loss_m: FloatArray  # [hour, node] below the highest head of its zone
+    _night_losses: csr_array  # [node, node] in each link of a zone, in the quiet hours
 
     @property
     def night_share(self) -> float:
         """Head loss in the quiet hours, as a share of that in the busy ones."""
         night, peak = self.demand_lps[self.quiet].mean(), self.demand_lps[self.busy].mean()
         return float(night / peak) ** _LOSS_EXPONENT if peak > 0 else 1.0
+
+    def night_loss_between(self, nodes: IndexArray) -> FloatArray:
+        """[node, node] metres along the way that loses least. Infinite between zones."""
+        return distances_between(self._night_losses, nodes)
 
 
 def daily(job: Job) -> Daily:
@@ -45,12 +54,18 @@ def daily(job: Job) -> Daily:
             np.arange(24) + time_option(document_of(network), "START CLOCKTIME") // HOUR_S
         ) % 24
         quiet, busy = np.isin(clock, _USUAL_NIGHT), np.isin(clock, _USUAL_PEAKS)
-    passive = network.is_pipe | (network.link_kind >= LinkKind.TCV)
-    zone = network.parts(passive & ~network.starts_closed)
+    passive = (network.is_pipe | (network.link_kind >= LinkKind.TCV)) & ~network.starts_closed
+    zone = network.parts(passive)
     ground = network.elevation_m[: network.junction_count]
     heads = np.array(
         [np.append(each.simulated_pressure_m + ground, each.source_head_m) for each in day]
     )
     top = np.full((zone.max() + 1, 24), np.nan)
     np.fmax.at(top, zone, heads.T)
-    return Daily(demand, quiet, busy, zone, np.nan_to_num(top[zone].T - heads))
+    loss, ends = (
+        np.nan_to_num(top[zone].T - heads),
+        np.unique(np.sort(network.link_nodes[passive]), axis=0),
+    )
+    drops = np.abs(loss[quiet][:, ends[:, 0]] - loss[quiet][:, ends[:, 1]]).mean(axis=0) + 1e-9
+    upper = csr_array((drops, tuple(ends.T.astype(np.int32))), shape=(len(zone), len(zone)))
+    return Daily(demand, quiet, busy, loss, upper + upper.T)

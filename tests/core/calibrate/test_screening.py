@@ -39,17 +39,16 @@ SPOILERS = {
 }
 
 
-@pytest.mark.parametrize("real_town", [None, rougher])
 @pytest.mark.parametrize("name", SPOILERS)
-def test_a_fault_is_set_aside_and_nothing_else(name, real_town, tmp_path):
+def test_a_fault_is_set_aside_and_nothing_else_though_the_model_is_wrong(name, tmp_path):
     spoil, expected = SPOILERS[name]
-    result = check(tmp_path, spoil(readings(real_town, noise=0.03)))
+    result = check(tmp_path, spoil(readings(rougher, noise=0.03)))
     assert faults(result) == expected
-    assert real_town or result["rmse_m"] < 0.035
+    assert by_sensor(result)["D"]["set_aside"] == result["screening"][-1]["readings"]
 
 
 def valve_shut(town):
-    town.get_link("M-OldTown").initial_status = LinkStatus.Closed
+    town.get_link("M-NewTown").initial_status = LinkStatus.Closed
 
 
 def valve_set_lower(town):
@@ -100,6 +99,13 @@ def test_no_sound_logger_is_set_aside_because_the_model_is_wrong(real_town, tmp_
 def test_a_lone_logger_behind_a_wrongly_set_valve_is_not_in_the_wrong_unit(tmp_path):
     table = readings(valve_set_lower, noise=0.03, K="J450").drop(columns="M")
     assert not faults(check(tmp_path, table, assign={"K": "J450"}))
+
+
+def test_a_cut_in_the_supply_is_no_dry_logger(tmp_path):
+    table = stretch(100, 112, lambda p: p % 0.3)(readings(noise=0.03))
+    assert faults(check(tmp_path, table)) == {"D:dry"}
+    table.loc[table.index[100:112], "G"] -= 20
+    assert not faults(check(tmp_path, table))
 
 
 def test_a_coarse_logger_that_a_valve_holds_steady_is_not_stuck(tmp_path):

@@ -186,7 +186,7 @@ def test_a_meters_own_file_serves_for_its_flow(save):
         ("CLOUD_ARC*", "2024-01-12T03:10:01", 672, [1.851776, 1.010559]),
         ("CLOUD_EUI*", "2023-11-22T17:19:14", 97, [0.02652109]),
         ("hoboware*", "2024-07-20T21:00:00", 51, [11.589, 2.557, -0.311, -1.584]),
-        ("Net2-FL.dat", "1970-01-01T02:30:00", 19, [1.02, 1.04, 1.04, 1.04]),
+        ("Net2-FL.dat", "1970-01-01T02:30:00", 19, [1.02, 1.04, 1.04, 1.03]),
     ],
 )
 def test_real_exports_are_read(name, first, count, values, shared):

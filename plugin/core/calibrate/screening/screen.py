@@ -110,7 +110,7 @@ class _Screening:
         if sensor.kind is Measure.FLOW:
             return False
         if self._network.node_kind[sensor.element] == NodeKind.JUNCTION:
-            return stretches.dry(record, sensor.datum_m)
+            return stretches.dry(record, sensor.datum_m, self._other_heads(record))
         return sensor.kind is Measure.HEAD and stretches.dry(record, 0.0)
 
     def against(self, run: Replay, day: Daily, monitor: Monitor) -> None:
@@ -163,10 +163,14 @@ class _Screening:
             self._job.warn(warning)
         return replace(record, values=values)
 
+    def _other_heads(self, record: Record) -> list[Record]:
+        heads = (each for each in self.records if each.sensor.kind is not Measure.FLOW)
+        return [each for each in heads if each.sensor != record.sensor]
+
     def _echoed(self, index: int, at: IndexArray, leap: FloatArray) -> BoolArray:
         record, found = self.records[index], np.zeros(len(at), dtype=bool)
-        for other in self.records if len(at) and record.sensor.kind is not Measure.FLOW else ():
-            if other is not record and other.sensor.kind is not Measure.FLOW:
+        if len(at) and record.sensor.kind is not Measure.FLOW:
+            for other in self._other_heads(record):
                 found |= stretches.echoed(record.times_s[at], leap, other)
         return found
 

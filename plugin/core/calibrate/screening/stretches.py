@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy.ndimage import median_filter
 
@@ -21,8 +23,8 @@ def runs(marked: BoolArray) -> IndexArray:
     return np.flatnonzero(np.diff(marked, prepend=False, append=False)).reshape(-1, 2)
 
 
-def dry(record: Record, ground_m: float) -> BoolArray:
-    """No pressure at either end of a record, or in a spell that begins and ends at a stroke."""
+def dry(record: Record, ground_m: float, others: Sequence[Record] = ()) -> BoolArray:
+    """No pressure at an end of a record, or in an abrupt spell that no other logger felt."""
     pressure, found = record.values - ground_m, np.zeros(len(record.values), dtype=bool)
     usual = float(np.percentile(pressure, 95))
     if usual < _IN_SERVICE_M:
@@ -37,12 +39,22 @@ def dry(record: Record, ground_m: float) -> BoolArray:
         is_abrupt = all(pressure[at] > usual / 2 for at in beside)
         is_at_end = start == 0 or end == len(found)
         if end - start > longest and (is_at_end or (is_abrupt and end - start > 2)):
-            found[start:end] = True
+            first, last = record.times_s[[start, end - 1]]
+            found[start:end] = is_at_end or not any(_sags(other, first, last) for other in others)
     if found.any() and not found.all():  # a mean over the minutes in which the tap was turned
         beside_spell = np.convolve(found, [1, 1, 1])[1:-1] > 0
         if not beside_spell.all():
             found |= beside_spell & (pressure < np.percentile(pressure[~beside_spell], 1) - _DRY_M)
     return found
+
+
+def _sags(record: Record, first_s: int, last_s: int) -> bool:
+    """Whether its pressure is far down for just that time, as when the supply is cut."""
+    start, end = np.searchsorted(record.times_s, (first_s, last_s + 1))
+    if not 2 <= start < end <= len(record.values) - 2:
+        return False
+    around = record.values[[start - 2, end + 1]].min()
+    return bool(around - np.median(record.values[start:end]) > _SPIKE_M)
 
 
 def flat(record: Record, modelled: FloatArray | None) -> BoolArray:
@@ -82,7 +94,7 @@ def leaps(record: Record, modelled: FloatArray | None) -> FloatArray:
         return found
     leap = _beyond_neighbours(values)
     is_flow = record.sensor.kind is Measure.FLOW
-    least = 2 * np.percentile(np.abs(values), 95) if is_flow else _SPIKE_M
+    least = 2 * np.percentile(np.abs(values), 95) if is_flow else _least_spike_m(record)
     is_far = np.abs(leap) > least
     if not is_far.any() or not least:
         return found
@@ -94,6 +106,11 @@ def leaps(record: Record, modelled: FloatArray | None) -> FloatArray:
         is_far &= _is_rare(leap)
     found[record.used] = np.where(is_far, leap, 0)
     return found
+
+
+def _least_spike_m(record: Record) -> float:
+    """A share of the pressure, as its unit may be wrong."""
+    return max(_SPIKE_M, 0.1 * (np.median(record.values) - record.sensor.datum_m))
 
 
 def _beyond_neighbours(values: FloatArray) -> FloatArray:

@@ -53,11 +53,17 @@ class Evidence:
         night = self.hours.median(values, self.day.quiet)
         return np.where(np.isnan(night), self.hours.median(values), night)
 
+    @cached_property
+    def night_loss(self) -> FloatArray:
+        """[record, record] the model's, between two heads."""
+        nodes = np.array([sensor.element for sensor in self.sensors]) * self.is_head
+        return self.day.night_loss_between(nodes)
+
     def witnesses(self, record: int) -> IndexArray:
-        """The other heads of its pressure zone that were read at night."""
-        others = np.flatnonzero(self.is_head & np.isfinite(self.night_error))
-        zones = self.day.zone[[self.sensors[other].element for other in others]]
-        return others[(zones == self.day.zone[self.sensors[record].element]) & (others != record)]
+        """The other heads of its zone that were read at night, the nearest by loss first."""
+        is_witness = self.is_head & np.isfinite(self.night_error + self.night_loss[record])
+        order = np.argsort(self.night_loss[record], kind="stable")
+        return order[is_witness[order] & (order != record)]
 
 
 def wrong_units(evidence: Evidence) -> list[Finding]:
@@ -184,17 +190,19 @@ def offsets(evidence: Evidence) -> list[Finding]:
         sensor, witnesses = evidence.sensors[record], evidence.witnesses(record)
         if not len(witnesses) or np.isnan(night[record]) or share > 0.6:
             continue
-        usual = np.median(night[witnesses])
+        between = evidence.night_loss[record, witnesses]
+        loss = between[:2].max()
+        near = witnesses[between <= max(loss, _LEAST_OFFSET_M / 2)]
+        usual = np.median(night[near])
         offset, apart = night[record] - usual, np.abs(night[witnesses] - night[record])
         # Head that is lost by day is lost at night too, in proportion.
         by_loss = 2 * share / (1 - share) * max(growth[record] * np.sign(offset), 0)
-        doubt = by_loss + day.loss_m[day.quiet, sensor.element].mean()
-        doubt += 2 * np.median(np.abs(night[witnesses] - usual))
+        doubt = by_loss + loss + 2 * np.median(np.abs(night[near] - usual))
         is_steady = (
             abs(growth[record]) < 0.2 * abs(offset) or alike[record, witnesses].max() > _ALIKE
         )
         if min(abs(offset), abs(night[record])) > _LEAST_OFFSET_M + doubt and is_steady:
-            is_alone = len(witnesses) > 1 and apart.min() > 0.3 * abs(offset)
+            is_alone = len(witnesses) > 1 and apart[: len(near) + 1].min() > 0.3 * abs(offset)
             if is_alone or len(witnesses) == 1:
                 action = Action.SET_ASIDE if is_alone else Action.SUSPECTED
                 found.append(Finding(sensor.name, Fault.OFFSET, action, float(offset)))
