@@ -202,8 +202,11 @@ def offsets(evidence: Evidence) -> list[Finding]:
             abs(growth[record]) < 0.2 * abs(offset) or alike[record, witnesses].max() > _ALIKE
         )
         if min(abs(offset), abs(night[record])) > _LEAST_OFFSET_M + doubt and is_steady:
+            # A leak draws steadily too, but pulls its neighbours down with it.
+            neighbours = np.median(night[near] - growth[near] * share / (1 - share))
+            may_leak = offset < 0 and -offset < _LEAST_OFFSET_M + doubt - 2 * neighbours
             is_alone = len(witnesses) > 1 and apart[: len(near) + 1].min() > 0.3 * abs(offset)
             if is_alone or len(witnesses) == 1:
-                action = Action.SET_ASIDE if is_alone else Action.SUSPECTED
+                action = Action.SET_ASIDE if is_alone and not may_leak else Action.SUSPECTED
                 found.append(Finding(sensor.name, Fault.OFFSET, action, float(offset)))
     return found
