@@ -10,7 +10,16 @@ from pathlib import Path
 
 from .measure import MissingModel
 
-AREAS = ("placement", "scale", "leaks", "calibration", "uncertainty", "grouping", "dock")
+AREAS = (
+    "placement",
+    "scale",
+    "leaks",
+    "calibration",
+    "uncertainty",
+    "grouping",
+    "readings",
+    "dock",
+)
 _VERDICTS = {True: "met", False: "**missed**", None: ""}
 
 

@@ -42,10 +42,13 @@ def read_campaign(study: Study, network: Network, monitor: Monitor | None = None
     clock = _ModelClock(found, document_of(network), settings.start, calendar)
     any_marked = any(p.absolute or is_absolute(s.about) for p, each in found.items() for s in each)
     air, records = Air(matches.barometers, any_marked), []
+    gravity = network.units.gravity
     warnings += _other_units(found)
     for posting, sources in found.items():
         sensor = sensor_of(posting, sources[0], network)
-        parts = [(clock.times_s(s, posting), _values(s, posting, sensor, air)) for s in sources]
+        parts = [
+            (clock.times_s(s, posting), _values(s, posting, sensor, air, gravity)) for s in sources
+        ]
         if sum(other.name == posting.name for other in found) > 1:
             sensor = replace(sensor, name=f"{sensor.name} {posting.quantity or sensor.site}")
         records.append(_record(sensor, parts, warnings))
@@ -92,13 +95,14 @@ class _ModelClock:
         return self._shifted[key]
 
 
-def _values(source: Source, posting: Posting, sensor: Sensor, air: Air) -> FloatArray:
+def _values(
+    source: Source, posting: Posting, sensor: Sensor, air: Air, gravity: float
+) -> FloatArray:
     own = replace(sensor, unit=source.unit or posting.unit or sensor.unit)
-    offset = posting.offset * size_of(posting.offset_unit or posting.unit or own.unit)
-    datum = sensor.datum_m if sensor.kind is Measure.PRESSURE else 0.0
-    return source.channel.values * size_of(own.unit) + (
-        offset + datum - air.under(source, posting, own)
-    )
+    shift = posting.offset * size_of(posting.offset_unit or posting.unit or own.unit, gravity)
+    shift += sensor.datum_m * (sensor.kind is Measure.PRESSURE)
+    values = source.channel.values * size_of(own.unit, gravity)
+    return values + (shift - air.under(source, posting, own) / gravity)
 
 
 def _record(

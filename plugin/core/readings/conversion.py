@@ -14,6 +14,7 @@ from .matching import Source
 from .postings import Posting
 from .quantities import FLOW, HEAD, HEAD_UNITS, LEVEL, PRESSURE, is_absolute
 
+_LENGTHS = ("m", "cm", "mm", "ft", "in")
 _AIR_M = (6.5, 11.2)  # from a high plateau to an anticyclone
 _AIR_UNITS = ("hPa", "kPa", "bar", "m", "psi", "Pa", "mmHg", "inHg")
 _AIR_REACH_S = 12 * 3600
@@ -61,8 +62,9 @@ def sensor_of(posting: Posting, source: Source, network: Network) -> Sensor:
     return Sensor(posting.name, site, kind, node, datum, unit=unit)
 
 
-def size_of(unit: str) -> float:
-    return FLOW_UNITS.get(unit) or HEAD_UNITS[unit]
+def size_of(unit: str, gravity: float = 1.0) -> float:
+    """In L/s, or in metres of water that has this specific gravity."""
+    return FLOW_UNITS.get(unit) or HEAD_UNITS[unit] / (1.0 if unit in _LENGTHS else gravity)
 
 
 class Air:

@@ -35,6 +35,7 @@ _COMMANDS = {
     "split": "survey.split",
     "dmas": "survey.dmas",
     "pack": "pack.command",
+    "check": "calibrate.check",
 }
 _PLACE_METHODS = {
     "svd": "methods.svd.command",
@@ -115,8 +116,13 @@ class Session:
             if pick:
                 result = replace(result, study=result.study.changed(pick=str(pick)))
             return draw_map(network or self.job(result.study).network, result, path)
-        from ..export.write import export_result
+        from ..export.write import check_target, export_result, is_report
 
+        if is_report(path, result.study):
+            from ..calibrate.outputs.write import write_comparison
+
+            check_target(path, result.study)
+            return write_comparison(result, path, network or self.job(result.study).network)
         if not (result.sites or result.layouts) and path.suffix.lower() != ".json":
             network = network or self.job(result.study).network
         return export_result(result, path, pick, network)
