@@ -113,7 +113,10 @@ def replay(
 
 def _stops(network: Network, campaign: Campaign) -> IndexArray:
     """From 0: the readings' times, or a round step that covers them where they are too many."""
-    times = np.unique(np.concatenate([[0], *(record.times_s for record in campaign.records)]))
+    is_read = np.zeros(1 + max(record.times_s[-1] for record in campaign.records), dtype=bool)
+    for each in ([0], *(record.times_s for record in campaign.records)):
+        is_read[each] = True
+    times = np.flatnonzero(is_read)
     most = max(_STOPS, _STOPS_TIMES_LINKS // len(network.link_ids))
     stops = times
     for step in _ROUND_STEPS_S:
