@@ -31,7 +31,7 @@ def run(job: Job) -> Result:
     if planner.fewest > most:
         raise InputError(planner.why_not(most))
     if not (ends or study.leaks.target_share or study.how_many.budget):
-        planner.most += LOOK_AHEAD
+        planner.most += LOOK_AHEAD + 1  # the last only improves the one before it
     exactly = bool(ends) or len(study.counts) == 1
 
     def enough(loggers: IndexArray) -> bool:

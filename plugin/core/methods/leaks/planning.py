@@ -18,7 +18,7 @@ from ...support.monitor import Monitor
 from .constraints import why_not
 from .problem import search_problem
 from .scores import Scorer
-from .search.layouts import QUICK, Effort, ascend, pass_gains_up, phased, polish, prove
+from .search.layouts import QUICK, Effort, ascend, phased, polish, prove, share_gains
 from .search.objectives import WorstFailure
 from .search.proof import Found
 
@@ -75,8 +75,7 @@ def _effort(scorer: Scorer) -> Effort:
     """A search distance is dear to judge. A failure makes many local optima, so it needs kicks."""
     study = scorer.job.study
     if scorer.method == "locate":
-        kicks = 0 if study.leaks.survive_failure else 2
-        return Effort(1, kicks, _FEW_LOGGERS, study.general.seed)
+        return Effort(1, 0, _FEW_LOGGERS, study.general.seed)
     return replace(
         QUICK, kicks=12 if study.leaks.survive_failure else QUICK.kicks, seed=study.general.seed
     )
@@ -144,7 +143,7 @@ class Planner:
         )
         prove(problem, in_turn, seconds, progress)
         if not self.order:
-            pass_gains_up(problem, self.founds)
+            share_gains(problem, self.founds)
 
     def choices(self) -> list[Choice]:
         problem = self._problem

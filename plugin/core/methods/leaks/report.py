@@ -17,6 +17,7 @@ from .tables import charts_of, phase_table, summary_table
 from .views import alarm_notes, case_figures, case_maps, case_notes, scored_layout
 
 _LITTLE = 0.5
+_LITTLE_OF_A_RANGE = 0.25  # whose small leaks escape any logger
 _HARDLY_SHORTER = 0.75
 
 
@@ -117,12 +118,13 @@ def _locating_note(scorer: Scorer, layout: Layout, blind_m: float) -> str:
 
 def _warn_if_little(scorer: Scorer, layout: Layout) -> None:
     job, share = scorer.job, layout.weighted_detectable_share
-    if scorer.reachable_share < _LITTLE:
+    little = _LITTLE if len(scorer.sizes_lps) == 1 else _LITTLE_OF_A_RANGE
+    if scorer.reachable_share < little:
         text = tr(
             "Pressure loggers would see little here: even one at every candidate notices only "
             "{most} of the leaks. Flow meters or acoustic loggers suit such a network better."
         )
-    elif job.study.general.preset == "leak-monitoring" and share < _LITTLE:
+    elif job.study.general.preset == "leak-monitoring" and share < little:
         text = tr(
             "So few pressure loggers would see little: the layout of {count} notices {share} of "
             "the leaks, and one at every candidate {most}."

@@ -85,10 +85,17 @@ def polish(problem: Problem, found: Found, effort: Effort) -> None:
     found.offer(problem, problem.shake(plan, effort.kicks, effort.seed, found.ends))
 
 
-def pass_gains_up(problem: Problem, founds: Sequence[Found]) -> None:
-    """No layout stays worse than the one before it and the best further logger."""
-    for smaller, found in zip(founds, founds[1:]):
-        if len(found.plan) == len(smaller.plan) + 1 and not found.proven:
+def share_gains(problem: Problem, founds: Sequence[Found]) -> None:
+    """A layout may gain from the next one less a logger, and from the last one and a logger more.
+
+    Gains go down by one count only, so that no layout depends on how far the counts go.
+    """
+    pairs = [(a, b) for a, b in zip(founds, founds[1:]) if len(b.plan) == len(a.plan) + 1]
+    for found, larger in pairs:
+        if not found.proven and problem.rules.met_by(plan := problem.by_loss(larger.plan)[:-1]):
+            found.offer(problem, plan)
+    for smaller, found in pairs:
+        if not found.proven:
             found.offer(problem, problem.extend(smaller.plan, len(found.plan)))
 
 
