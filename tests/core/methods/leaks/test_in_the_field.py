@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import loggerplan
-from loggerplan.benchmarks.leaks_watched import watch
+from loggerplan.benchmarks.leaks.watched import watch
 from loggerplan.plugin.core.run.session import Session
 
 SMALL_LEAKS = {"leak_min": 0.2, "leak_max": 3.2}
