@@ -22,7 +22,7 @@ from .settings.general import GeneralSettings
 from .settings.genetic import GeneticSettings
 from .settings.grouping import GroupingSettings
 from .settings.how_many import HowManySettings
-from .settings.leaks import LEAK_MONITORING_PRESET, LeakSettings
+from .settings.leaks import LEAK_MONITORING_PRESET, PAPER_PRESETS, LeakSettings
 from .settings.loads import LoadSettings
 from .settings.output import OutputSettings
 from .settings.pack import PackSettings
@@ -111,7 +111,10 @@ class Study:
         """A study from settings by name, over their preset's. None stands for the default."""
         given = {name: value for name, value in settings.items() if value is not None}
         if "preset" in given:
-            own_command, preset = PRESETS[SETTINGS["preset"].clean("preset", given["preset"])]
+            name = SETTINGS["preset"].clean("preset", given["preset"])
+            own_command, preset = PRESETS[name]
+            if SETTINGS["errors"].clean("errors", given.get("errors", "field")) == "paper":
+                preset = preset | PAPER_PRESETS.get(name, {})
             given = {**preset, **given}
             command = own_command if command in ("place", "design") else command
         return cls(command, model, **given)

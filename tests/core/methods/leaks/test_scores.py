@@ -158,3 +158,8 @@ def test_every_result_shows_what_it_costs_the_other_purposes(districts, command)
     if command != "design":
         changes = districts.changes()[8][:, districts.columns(result.layout().nodes)]
         assert own["mean_dp_m"] == pytest.approx(changes.max(axis=1).mean(), rel=1e-3)
+
+
+def test_monitoring_with_the_papers_errors_keeps_its_one_leak_and_its_thresholds(districts):
+    result = loggerplan.place(districts.path, preset="leak-monitoring", errors="paper", loggers=2)
+    assert result.leak_sizes_lps == [2.0] and min(result.layout().thresholds_m.values()) > 0.05
