@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import ctypes
+from ctypes import byref, c_double, c_int
 
 import numpy as np
 
 from ..network.epanet import Link, Node, Project, State
 from ..network.model import LinkKind, Network
-from ..support.arrays import FloatArray, IndexArray
+from ..support.arrays import BoolArray, FloatArray, IndexArray
 
 # EPANET forces a demand through a link that cannot pass it: this drop stands for 0.001 L/s.
 _ABSURD_DROP_M = 1000.0
@@ -37,7 +37,7 @@ class Solver(Project):
             self.set_link_values(Link.SETTING, unchanged, np.array([*map(forced.get, unchanged)]))
             self.forced_open.clear()
         converged = self._solve_with_true_positions()
-        while len(valves := self._overwhelmed()):
+        while len(valves := self._overwhelmed(converged)):
             settings = self.link_values(Link.SETTING)[valves]
             self.set_link_values(Link.STATUS, valves, np.ones(len(valves)))
             self.forced_open.update(zip(valves.tolist(), settings.tolist()))
@@ -68,27 +68,38 @@ class Solver(Project):
         self.set_link_values(Link.SETTING, valves[moved], after[moved])
         return super().solve()
 
-    def _overwhelmed(self) -> IndexArray:
+    def _overwhelmed(self, converged: bool) -> IndexArray:
         if not len(valves := self._limiters):
             return valves
         ends = self._network.link_nodes[valves]
         heads = self.node_values(Node.HEAD)[ends] * self.units.size("length")
         inlet, outlet = (heads - self._network.elevation_m[ends] < -_ABSURD_DROP_M).T
+        if not converged:  # such a valve can also keep switching
+            outlet |= self._feed_alone(valves)
         if len(valves := valves[outlet & ~inlet]):
             is_set = self.link_values(Link.SETTING)[valves] > 0  # else it is meant to be shut
             valves = valves[is_set & ~np.isin(valves, list(self.forced_open))]
         return valves
 
+    def _feed_alone(self, valves: IndexArray) -> BoolArray:
+        network, joining = self._network, self.link_values(Link.STATE) > State.CLOSED
+        joining[valves] = False
+        zone = network.parts(joining)
+        inlet, outlet = np.isin(zone[network.link_nodes[valves]], zone[network.junction_count :]).T
+        return inlet & ~outlet
+
     def _solve_without_their_controls(self) -> bool:
         """Solving an instant again also runs its controls again."""
-        link, others = ctypes.c_int(), [ctypes.byref(ctypes.c_double()) for _ in range(4)]
         paused = []
-        for control in range(1, self.integer("getcount", _CONTROL_COUNT) + 1):
-            self.call("getcontrol", control, others[0], ctypes.byref(link), *others[1:])
-            if link.value - 1 in self.forced_open and self.integer("getcontrolenabled", control):
-                self.call("setcontrolenabled", control, 0)
-                paused.append(control)
+        for index in range(1, self.integer("getcount", _CONTROL_COUNT) + 1):
+            parts = c_int(), c_int(), c_double(), c_int(), c_double()
+            self.call("getcontrol", index, *map(byref, parts))
+            kind, link, *rest = (part.value for part in parts)
+            if link - 1 in self.forced_open:
+                paused.append((index, self.integer("getcontrolenabled", index), kind, link, *rest))
+                self.call("setcontrol", index, kind, 0, *rest)  # pressures ignore "disabled"
         converged = super().solve()
-        for control in paused:
-            self.call("setcontrolenabled", control, 1)
+        for index, enabled, *control in paused:
+            self.call("setcontrol", index, *control)
+            self.call("setcontrolenabled", index, enabled)
         return converged

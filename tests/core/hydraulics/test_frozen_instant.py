@@ -119,7 +119,7 @@ class RandomModel:
             self.add("STATUS", link, action())
         for _ in range(self.one_of(0, 1, 2)):
             when = f"AT TIME {self.between(0, HOURS)}", "AT CLOCKTIME 7 AM"
-            is_astray = node == "E" and link.startswith("PCV")  # in EPANET; see test_solver.py
+            is_astray = node == "E" and link.startswith("PCV")  # in EPANET itself; see Solver
             when = self.one_of(*when, *[f"IF NODE {node} {side} {limit}"] * (not is_astray))
             self.add("CONTROLS", "LINK", link, action(), when)
         if self.one_of(True, False, False):
