@@ -12,6 +12,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from ...contract.language import tr
 from ..network.model import Network
 from ..support.arrays import BoolArray, FloatArray, IndexArray
 from ..support.limits import require_memory
@@ -59,8 +60,10 @@ def respond(
     shape = len(sources), len(sites)
     require_memory(
         4.0 * shape[0] * shape[1],
-        f"Trying a flow at {shape[0]:,} junctions for {shape[1]:,} sites",
-        "Choose fewer candidates, or limit the study to one DMA.",
+        tr("Trying a flow at {junctions:,} junctions for {sites:,} sites").format(
+            junctions=shape[0], sites=shape[1]
+        ),
+        tr("Choose fewer candidates, or limit the study to one DMA."),
     )
     change, largest = np.zeros(shape, np.float32), np.zeros(len(sources))
     solver, per_task = batch_solver(network, point), _CASES_AT_ONCE
@@ -70,7 +73,9 @@ def respond(
     order = np.argsort(solver.root[sources] if solver else sources, kind="stable")
     batches = np.array_split(order, task_count)
     tasks = [(network, point, solver, size, emitter, sources[rows], sites) for rows in batches]
-    outcomes = (runner or Runner()).map(_respond_in_turn, tasks, "Trying a flow at each junction")
+    outcomes = (runner or Runner()).map(
+        _respond_in_turn, tasks, tr("Trying a flow at each junction")
+    )
     for rows, outcome in zip(batches, outcomes):
         change[rows], largest[rows] = outcome
     unstable = np.isnan(largest)

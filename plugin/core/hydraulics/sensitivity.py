@@ -9,6 +9,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ...contract.errors import SolveError
+from ...contract.language import tr
 from ...contract.times import format_time
 from ..network.model import Network
 from ..support.arrays import FloatArray, IndexArray
@@ -36,8 +37,10 @@ class Linearisation:
             self._factors = Factors(network, *self._entries())
         except RuntimeError as error:
             raise SolveError(
-                f"{network.name}: at {format_time(point.time_s)} its valves leave the flows "
-                "undetermined. Look for a loop that only regulating valves feed."
+                tr(
+                    "{name}: at {time} its valves leave the flows undetermined. Look "
+                    "for a loop that only regulating valves feed."
+                ).format(name=network.name, time=format_time(point.time_s))
             ) from error
 
     def pressure_by_demand(self, demands: FloatArray) -> FloatArray:

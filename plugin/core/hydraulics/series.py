@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ...contract.errors import SolveError
+from ...contract.language import tr
 from ..network.model import Network
 from ..support.parallel import Runner
 from .conditions import Conditions
@@ -36,7 +37,7 @@ def _solve_many(
 ) -> list[WorkingPoint | SolveError]:
     starts = range(0, len(conditions), _POINTS_PER_TASK)
     tasks = [(network, accuracy, conditions[at : at + _POINTS_PER_TASK]) for at in starts]
-    batches = runner.map(_solve_in_turn, tasks, "Solving the network")
+    batches = runner.map(_solve_in_turn, tasks, tr("Solving the network"))
     return [point for batch in batches for point in batch]
 
 

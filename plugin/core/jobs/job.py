@@ -40,8 +40,10 @@ class Job:
     ) -> None:
         if study.command in SETTINGS["loggers"].commands and study.counts[-1] > MAX_LOGGERS:
             raise LimitError(
-                f"Cannot place {study.counts[-1]:,} loggers: at most {MAX_LOGGERS} can be placed "
-                "at once. Ask for fewer, or take one DMA at a time."
+                tr(
+                    "Cannot place {count:,} loggers: at most {limit} can be placed "
+                    "at once. Ask for fewer, or take one DMA at a time."
+                ).format(count=study.counts[-1], limit=MAX_LOGGERS)
             )
         self.study, self.setup, self.runner = study, setup, runner
         self.model = model  # as the user has it
@@ -138,13 +140,18 @@ class Job:
             counts = range(1, min(max(counts[-1], pinned), available) + 1)
         if counts[-1] > available:
             dropped = len(self.setup.candidates) - len(self.candidates)
-            why = f" ({dropped:,} more have no meaningful pressure)" if dropped else ""
-            raise InputError(
-                f"Cannot place {counts[-1]:,} loggers on {available:,} candidates{why}. "
-                "Ask for fewer loggers, or add candidates."
-            )
+            message = tr(
+                "Cannot place {count:,} loggers on {available:,} candidates. Ask for fewer "
+                "loggers, or add candidates."
+            ).format(count=counts[-1], available=available)
+            why = tr("{count:,} more have no meaningful pressure.").format(count=dropped)
+            raise InputError(f"{message} {why}" if dropped else message)
         if counts[-1] < pinned:
-            raise InputError(f"{pinned} loggers are pinned, but only {counts[-1]} are asked for.")
+            raise InputError(
+                tr("{pinned} loggers are pinned, but only {count} are asked for.").format(
+                    pinned=pinned, count=counts[-1]
+                )
+            )
         return range(max(counts[0], pinned), counts[-1] + 1)
 
     def responses(
@@ -232,5 +239,7 @@ class Job:
         try:
             return self.remember(("pressure range", self.study.general.working_points), extremes)
         except SolveError as error:
-            self.warn(f"Pressure ranges are for the reference time only. {error}")
+            self.warn(
+                tr("Pressure ranges are for the reference time only. {error}").format(error=error)
+            )
             return self.reference.pressure_m, self.reference.pressure_m

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from itertools import pairwise
 
+from ...contract.language import tr
 from ..hydraulics.conditions import DAY_POINTS, Conditions, Simulation, day_times, simulate
 from ..hydraulics.point import WorkingPoint
 from ..hydraulics.series import solve_for_choosing
@@ -29,8 +30,10 @@ class Simulator:
         network = self._network
         require_memory(
             _BYTES_PER_LINK_AND_POINT * len(network.link_ids) * len(times_s),
-            f"Solving {network.junction_count:,} junctions at {len(times_s):,} times",
-            "Choose fewer working points (--working-points).",
+            tr("Solving {junctions:,} junctions at {count:,} times").format(
+                junctions=network.junction_count, count=len(times_s)
+            ),
+            tr("Choose fewer working points (--working-points)."),
         )
         key = network.fingerprint, "conditions", times_s
         return self._cache.get(key, lambda: simulate(network, times_s, monitor), lasting=True)

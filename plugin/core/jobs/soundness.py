@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from itertools import compress
 
 import numpy as np
 
@@ -18,9 +19,9 @@ _FAR_ABOVE_ZERO_M = 30.0
 
 
 def sound_part(moments: list[Conditions]) -> list[Conditions]:
-    """Without those at which a dry tank fails much of the town, unless no other is left."""
-    lost = _lost_to_dry_tanks(moments)
-    return [each for each, share in zip(moments, lost) if share <= _BEARABLE_SHARE] or moments
+    """Those that EPANET solved, and at which no dry tank fails much of the town. Else all."""
+    watered = _lost_to_dry_tanks(moments) <= _BEARABLE_SHARE
+    return [each for each in compress(moments, watered) if each.is_simulated] or moments
 
 
 def dry_tanks(network: Network, moments: Sequence[Conditions]) -> Iterator[str]:

@@ -19,6 +19,7 @@ from typing import Any
 import numpy as np
 
 from ...contract.errors import ModelError, OutputError, SolveError, WorkerError
+from ...contract.language import tr
 from ...contract.units import FLOW_UNITS, Units
 from ..support.arrays import FloatArray, IndexArray
 
@@ -100,12 +101,14 @@ def library(release_gil: bool = False) -> ctypes.CDLL:
         loaded = (ctypes.CDLL if release_gil else ctypes.PyDLL)(str(path))
     except OSError as error:
         raise WorkerError(
-            f"EPANET cannot be loaded on this computer: {error}. It is supplied for Windows and "
-            "Linux on x86-64, and for Macs with Apple silicon. Elsewhere, build EPANET 2.3's "
-            "library and name it in LOGGERPLAN_EPANET."
+            tr(
+                "EPANET cannot be loaded on this computer: {error}. It is supplied for "
+                "Windows and Linux on x86-64, and for Macs with Apple silicon. Elsewhere, "
+                "build EPANET 2.3's library and name it in LOGGERPLAN_EPANET."
+            ).format(error=error)
         ) from error
     if not hasattr(loaded, "EN_getnodevalues"):
-        raise WorkerError(f"{path} is not the library of EPANET 2.3 or later.")
+        raise WorkerError(tr("{path} is not the library of EPANET 2.3 or later.").format(path=path))
     return loaded
 
 
@@ -113,7 +116,7 @@ def _supplied_library() -> Path:
     """Found without importing epyt, which takes a second."""
     spec = find_spec("epyt")
     if spec is None or spec.origin is None:
-        raise WorkerError("The package epyt, which supplies EPANET, is not installed.")
+        raise WorkerError(tr("The package epyt, which supplies EPANET, is not installed."))
     names = {"win32": "win/epanet2.dll", "darwin": "mac/libepanet2.dylib"}
     return Path(spec.origin).parent / "libraries" / names.get(sys.platform, "glnx/libepanet2.so")
 
@@ -133,8 +136,10 @@ def _scratch_folder_with(model_text: str) -> tempfile.TemporaryDirectory[str]:
             undo.pop_all()
     except OSError as error:
         raise OutputError(
-            "Cannot write to the folder for temporary files. Its disk may be full: free some "
-            "space, or name another folder in TMPDIR.",
+            tr(
+                "Cannot write to the folder for temporary files. Its disk may be full: "
+                "free some space, or name another folder in TMPDIR."
+            ),
             str(error),
         ) from error
     return folder
@@ -150,8 +155,10 @@ def _c_path(path: Path) -> bytes:
         is_exact = encoded.decode("mbcs") == name  # else Ł has become L, or ?
     if len(encoded) > _LONGEST_PATH or not is_exact:
         raise OutputError(
-            f"EPANET cannot open files in {path.parents[1]}. Name a folder with a short, plain "
-            "path in the environment variable TMPDIR."
+            tr(
+                "EPANET cannot open files in {folder}. Name a folder with a short, plain "
+                "path in the environment variable TMPDIR."
+            ).format(folder=path.parents[1])
         )
     return encoded
 
@@ -195,7 +202,9 @@ class Project:
             self._library.EN_close(self.handle)
             details = report.read_text("latin-1") if report.exists() else ""
             self.close()
-            raise ModelError(f"EPANET cannot read the model: {error_text(code)}.", details)
+            raise ModelError(
+                tr("EPANET cannot read the model: {cause}.").format(cause=error_text(code)), details
+            )
         self.call("setstatusreport", 0)
         self.call("setreport", b"MESSAGES NO")
         self.node_count = self.integer("getcount", 0)
@@ -228,7 +237,11 @@ class Project:
         functions = library(True) if name in _SLOW_CALLS else self._library
         code: int = getattr(functions, f"EN_{name}")(self.handle, *passed)
         if code >= _FIRST_ERROR:
-            raise SolveError(f"EPANET reports error {code}: {error_text(code)}.")
+            raise SolveError(
+                tr("EPANET reports error {code}: {cause}.").format(
+                    code=code, cause=error_text(code)
+                )
+            )
         return code
 
     def _fetch(self, value: Any, name: str, arguments: tuple[Any, ...]) -> Any:
@@ -268,7 +281,11 @@ class Project:
         handle, double = self.handle, ctypes.c_double
         for index, value in zip((indices + 1).tolist(), values.tolist()):
             if (code := setter(handle, index, what, double(value))) >= _FIRST_ERROR:
-                raise SolveError(f"EPANET refuses the value {value:g}: {error_text(code)}.")
+                raise SolveError(
+                    tr("EPANET refuses the value {value:g}: {cause}.").format(
+                        value=value, cause=error_text(code)
+                    )
+                )
 
     def curve(self, index: int) -> FloatArray:
         """[point, (x, y)]."""

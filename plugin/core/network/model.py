@@ -12,6 +12,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ...contract.errors import InputError, did_you_mean, some_of
+from ...contract.language import tr, tr_count
 from ...contract.units import Units
 from ..support.arrays import BoolArray, FloatArray, IndexArray
 from .document import Original
@@ -106,8 +107,10 @@ class Network:
         """Indices in the given order. `role` opens the error: 'Candidates', 'sites.csv'."""
         found = _look_up(list(ids), self.node_index, role, self.name)
         for node in found[found >= self.junction_count]:
-            kind = NodeKind(self.node_kind[node]).name.lower()
-            raise InputError(f"{role}: {self.node_ids[node]} is a {kind}, not a junction.")
+            message = tr("{role}: {node} is a reservoir, not a junction.")
+            if self.node_kind[node] == NodeKind.TANK:
+                message = tr("{role}: {node} is a tank, not a junction.")
+            raise InputError(message.format(role=role, node=self.node_ids[node]))
         return found
 
     def links_named(self, ids: Iterable[str], role: str) -> IndexArray:
@@ -129,6 +132,9 @@ def _look_up(ids: list[str], index: dict[str, int], role: str, model: str) -> In
             name if name in index else composed.get(normalize("NFC", name), name) for name in ids
         ]
     if unknown := [name for name in ids if name not in index]:
-        verb, hint = ("is", did_you_mean(unknown[0], index)) if len(unknown) == 1 else ("are", "")
-        raise InputError(f"{role}: {some_of(unknown)} {verb} not in {model}.{hint}")
+        hint = did_you_mean(unknown[0], index) if len(unknown) == 1 else ""
+        message = tr_count(
+            "{role}: {ids} is not in {model}.", "{role}: {ids} are not in {model}.", len(unknown)
+        )
+        raise InputError(message.format(role=role, ids=some_of(unknown), model=model) + hint)
     return np.array([index[name] for name in ids], dtype=np.intp)

@@ -35,12 +35,21 @@ def parse_document(text: str, name: str) -> Document:
             document.rows(section).extend(rows)
             if not section.startswith(written) and rows:
                 document.warnings.append(
-                    f"{name}, line {start + 1}: [{written}] was read as [{section}]."
+                    tr("{name}, line {line}: [{written}] was read as [{section}].").format(
+                        name=name, line=start + 1, written=written, section=section
+                    )
                 )
         elif rows and written not in _UNUSED_SECTIONS:
-            skipped.append(f"[{written}] on line {start + 1}" + " (after [END])" * document.ended)
+            where = tr("[{section}] on line {line}")
+            if document.ended:
+                where = tr("[{section}] on line {line} (after [END])")
+            skipped.append(where.format(section=written, line=start + 1))
     if skipped:
-        document.warnings.append(f"{name}: as in EPANET, no use is made of {some_of(skipped)}.")
+        document.warnings.append(
+            tr("{name}: as in EPANET, no use is made of {names}.").format(
+                name=name, names=some_of(skipped)
+            )
+        )
     if _ALIAS_NOTE in text:
         notes = (split_line(s[len(_ALIAS_NOTE) :])[0] for s in lines if s.startswith(_ALIAS_NOTE))
         return document.copy({words[0]: words[1] for words in notes if len(words) == 2})

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...contract.errors import some_of
+from ...contract.language import tr
 from ..support.arrays import BoolArray, FloatArray, IndexArray
 from .document import Document, Row
 from .mend.findings import LARGEST, to_number
@@ -23,7 +24,9 @@ def node_positions(
     xy[nodes] = points
     if gone := [row.words[0] for row in rows if row.words[0] not in node_index]:
         document.warnings.append(
-            f"{name}: the coordinates of {some_of(gone)} belong to no node, and were ignored."
+            tr("{name}: the coordinates of {names} belong to no node, and were ignored.").format(
+                name=name, names=some_of(gone)
+            )
         )
     missing = _unplaced(xy)
     guessed = missing.copy()
@@ -42,14 +45,18 @@ def node_positions(
     if missing.all():
         document.schematic = True
         document.warnings.append(
-            f"{name} has no coordinates, so it is drawn as a schematic. The results hold, "
-            "but the positions are not real."
+            tr(
+                "{name} has no coordinates, so it is drawn as a schematic. The results "
+                "hold, but the positions are not real."
+            ).format(name=name)
         )
         return lay_out(len(xy), ends, length_m), missing
     names = some_of([node for node, index in node_index.items() if missing[index]])
     document.warnings.append(
-        f"{name} has no coordinates for {names}. That part is drawn as a schematic, between "
-        "its neighbours."
+        tr(
+            "{name} has no coordinates for {names}. That part is drawn as a schematic, "
+            "between its neighbours."
+        ).format(name=name, names=names)
     )
     return fill_in(xy, missing, ends, length_m), guessed
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from functools import cache
 
+from ...contract.language import tr
 from .aliases import aliases_for
 from .document import HYDRAULIC_SECTIONS, Document, Row
 from .epanet import Link, Node, Project
@@ -32,8 +33,11 @@ def solver_text(document: Document) -> str:
     if has_power and is_metric(document) and _converts_kilowatts_twice():
         sections["PUMPS"] = [_with_true_power(row) for row in rows("PUMPS")]
         document.warnings.append(
-            f"{document.name}: each pump's POWER is taken in kW, as in EPANET 2.0 and 2.2. "
-            "EPANET 2.3 itself makes such pumps a third stronger, so its pressures differ."
+            tr(
+                "{name}: each pump's POWER is taken in kW, as in EPANET 2.0 and 2.2. "
+                "EPANET 2.3 itself makes such pumps a third stronger, so its pressures "
+                "differ."
+            ).format(name=document.name)
         )
     lines = []
     for section, kept in sections.items():

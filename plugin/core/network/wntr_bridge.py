@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ...contract.errors import ModelError, some_of
+from ...contract.language import tr
 from ...contract.times import parse_time
 from ..tables.decoding import decode
 from .aliases import aliases_for
@@ -24,17 +25,25 @@ def text_of_wntr(model: Any) -> tuple[str, str, list[str]]:
     """The model's text, a name for it, and warnings."""
     from wntr.epanet.io import InpFile
 
-    name = Path(model.name).name if isinstance(model.name, str) and model.name else "the WNTR model"
+    name = (
+        Path(model.name).name if isinstance(model.name, str) and model.name else "WaterNetworkModel"
+    )
     with tempfile.TemporaryDirectory(prefix="loggerplan-") as folder, warnings.catch_warnings():
         warnings.simplefilter("ignore")
         path = Path(folder, "model.inp")
         try:  # on a copy, because the writer fills in options and names
             InpFile().write(str(path), copy.deepcopy(model), model.options.hydraulic.inpfile_units)
         except Exception as error:
-            raise ModelError(f"WNTR cannot write {name} for EPANET: {error}") from error
+            raise ModelError(
+                tr("WNTR cannot write {name} for EPANET: {error}").format(name=name, error=error)
+            ) from error
         text = decode(path.read_bytes())
     leaking = [node for node, data in model.nodes() if getattr(data, "_leak", False)]
-    notes = [f"{name}: EPANET has no use for WNTR's leaks at {some_of(leaking)}."] * bool(leaking)
+    notes = [
+        tr("{name}: EPANET has no use for WNTR's leaks at {names}.").format(
+            name=name, names=some_of(leaking)
+        )
+    ] * bool(leaking)
     return text, name, notes
 
 
@@ -52,12 +61,16 @@ def _suit_wntr(document: Document) -> None:
     rows = document.rows
     newer = {
         "[LEAKAGE]": rows("LEAKAGE"),
-        "a PCV": any(row.words[4] == "PCV" for row in rows("VALVES")),
-        "a DISABLED rule": "DISABLED" in document.ids("RULES"),
-        "flows in CMS": document.option("UNITS") == "CMS",
+        "PCV": any(row.words[4] == "PCV" for row in rows("VALVES")),
+        "RULE DISABLED": "DISABLED" in document.ids("RULES"),
+        "UNITS CMS": document.option("UNITS") == "CMS",
     }
     if found := [feature for feature, present in newer.items() if present]:
-        raise ModelError(f"WNTR cannot take {document.name}, which has {some_of(found)}.")
+        raise ModelError(
+            tr("WNTR cannot take {name}, which has {names}.").format(
+                name=document.name, names=some_of(found)
+            )
+        )
     rows("CONTROLS")[:] = [row for row in rows("CONTROLS") if row.words[-1] != "DISABLED"]
     options = [row for row in rows("OPTIONS") if row.words[0] not in _UNKNOWN_TO_WNTR]
     rows("OPTIONS")[:] = [Row(["UNITS", document.option("UNITS") or "GPM"]), *options]

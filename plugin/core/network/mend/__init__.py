@@ -22,8 +22,10 @@ def mend(document: Document) -> None:
     """In place. Adds a warning for each kind of repair, or raises all the errors at once."""
     if (count := len(document.rows("JUNCTIONS"))) > MAX_JUNCTIONS:
         raise LimitError(
-            f"{document.name} has {count:,} junctions, and the limit is {MAX_JUNCTIONS:,}. "
-            "Skeletonise the model, or export one zone of it."
+            tr(
+                "{name} has {count:,} junctions, and the limit is {limit:,}. "
+                "Skeletonise the model, or export one zone of it."
+            ).format(name=document.name, count=count, limit=MAX_JUNCTIONS)
         )
     findings = Findings(document)
     steps = (

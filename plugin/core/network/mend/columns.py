@@ -6,8 +6,10 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
 
+from ....contract.language import tr
 from ..document import Row
 from .findings import ANY, LARGEST, LONGEST_NUMBER, Findings
+from .wording import element, value_of
 
 
 @dataclass(frozen=True)
@@ -19,7 +21,7 @@ class Number:
 @dataclass(frozen=True)
 class Reference:
     kind: str
-    phrase: str  # as in: pipe P8 *ends at* J80
+    message: str  # for an id that the model lacks
 
 
 @dataclass(frozen=True)
@@ -52,8 +54,7 @@ def are_plain_numbers(words: Collection[str], lowest: float = ANY) -> bool:
 def check_columns(findings: Findings, rows: list[Row], noun: str, *columns: Column) -> None:
     """`columns` describe the words after the id. Words beyond them are dropped."""
     for row in [row for row in rows if len(row.words) > len(columns) + 1]:
-        extra = " ".join(row.words[len(columns) + 1 :])[:60]
-        findings.repair(row, f"'{extra}' after {noun} {row.words[0]} was ignored.", f"long {noun}")
+        findings.ignored(row, row.words[len(columns) + 1 :], noun)
         del row.words[len(columns) + 1 :]
     written = list(zip_longest(*[row.words for row in rows]))[1:]
     for at, (column, cells) in enumerate(zip(columns, written), start=1):
@@ -63,11 +64,11 @@ def check_columns(findings: Findings, rows: list[Row], noun: str, *columns: Colu
             _check_choices(findings, rows, at, noun, column, words)
         elif isinstance(column, Reference):
             for row in _having(rows, at, words.difference(findings.known[column.kind])):
-                findings.refers(row, at, column.kind, f"{noun} {row.words[0]} {column.phrase}")
+                findings.refers(row, at, column.kind, column.message, noun)
         elif column and not are_plain_numbers(words, column.lowest):
             doubtful = {word for word in words if not are_plain_numbers([word], column.lowest)}
             for row in _having(rows, at, doubtful):
-                subject = f"the {column.name} of {noun} {row.words[0]}"
+                subject = value_of(column.name, noun, row)
                 findings.number(row, at, subject, column.lowest)
 
 
@@ -79,7 +80,7 @@ def _check_choices(
         if word := respelt.get(row.words[at]):
             row.words[at] = word
         else:
-            findings.choice(row, at, f"the {column.name} of {noun} {row.words[0]}", column.choices)
+            findings.choice(row, at, value_of(column.name, noun, row), column.choices)
 
 
 def _having(rows: list[Row], at: int, words: set[str]) -> list[Row]:
@@ -91,6 +92,7 @@ def complete_rows(findings: Findings, section: str, noun: str, needs: Sequence[s
     rows = findings.document.rows(section)
     if short := [row for row in rows if len(row.words) <= len(needs)]:
         for row in short:
-            findings.error(row, f"{noun} {row.words[0]} has no {needs[len(row.words) - 1]}.")
+            message, value = tr("{element} has no {value}."), needs[len(row.words) - 1]
+            findings.error(row, message.format(element=element(noun, row), value=value))
         rows[:] = [row for row in rows if len(row.words) > len(needs)]
     return rows

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ....contract.errors import some_of
+from ....contract.language import tr
 from ...support.arrays import IndexArray
 from ..document import LINK_SECTIONS, NODE_SECTIONS, Document, Row
 from ..parts import parts_of
@@ -16,7 +17,6 @@ _RIVALS = {
     ("PRV", 2): (("PRV", 1), ("PRV", 2), ("PSV", 1), ("FCV", 1)),
     ("PSV", 1): (("PSV", 1), ("PSV", 2), ("FCV", 2)),
 }
-_REMEDY = "Put a short pipe between them."
 
 
 def check_valve_connections(findings: Findings) -> None:
@@ -28,13 +28,19 @@ def check_valve_connections(findings: Findings) -> None:
         for at in (1, 2):
             meeting.setdefault((row.words[4], at, row.words[at]), []).append(row)
             if row.words[at] in sources:
-                text = f"{row.words[4]} {row.words[0]} is joined straight to {row.words[at]}"
-                findings.error(row, f"{text}, which EPANET does not allow. {_REMEDY}")
+                _refuse_joint(findings, row, row.words[at])
     for (kind, at, node), (row, *_) in meeting.items():
         rivals = (r for end in _RIVALS.get((kind, at), ()) for r in meeting.get((*end, node), []))
         if rival := next((other for other in rivals if other is not row), None):
-            text = f"{kind} {row.words[0]} meets {rival.words[4]} {rival.words[0]} at {node}"
-            findings.error(row, f"{text}, which EPANET does not allow. {_REMEDY}")
+            _refuse_joint(findings, row, f"{rival.words[4]} {rival.words[0]}")
+
+
+def _refuse_joint(findings: Findings, valve: Row, other: str) -> None:
+    message = tr(
+        "{kind} {id} is joined straight to {other}, which EPANET does not allow. Put a short "
+        "pipe between them."
+    )
+    findings.error(valve, message.format(kind=valve.words[4], id=valve.words[0], other=other))
 
 
 def link_ends(document: Document, node_index: dict[str, int]) -> IndexArray:
@@ -51,21 +57,20 @@ def remove_unsupplied(findings: Findings) -> None:
         return
     nodes, junctions = document.ids(*NODE_SECTIONS), len(document.rows("JUNCTIONS"))
     if junctions in (0, len(nodes)):
-        findings.error(
-            None, f"the model has no {'reservoir or tank' if junctions else 'junctions'}."
-        )
+        no_source = tr("the model has no reservoir or tank.")
+        findings.error(None, no_source if junctions else tr("the model has no junctions."))
         return
     parts = parts_of(link_ends(document, dict(zip(nodes, range(len(nodes))))), len(nodes))
     lost = [nodes[node] for node in np.flatnonzero(~np.isin(parts, parts[junctions:]))]
     if not lost:
         return
-    which = f"junction {lost[0]}" if len(lost) == 1 else f"the junctions {some_of(lost)}"
-    text = f"no link joins {which} to a reservoir or tank"
+    text = tr("no link joins {junctions} to a reservoir or tank.").format(junctions=some_of(lost))
     first = document.rows("JUNCTIONS")[nodes.index(lost[0])]
     if len(lost) == junctions or not (document.ended or document.option("UNITS")):
-        findings.error(first, f"{text}.")
+        findings.error(first, text)
     else:
-        findings.repair(first, f"{text}, so that part of the model and its demand were left out.")
+        outcome = tr("That part of the model and its demand were left out.")
+        findings.repair(first, f"{text} {outcome}")
         _remove(findings, set(lost))
 
 
@@ -82,4 +87,9 @@ def _remove(findings: Findings, nodes: set[str]) -> None:
     named = [(row, row.words[4:6]) for row in rows("CONTROLS")]
     for row, (kind, name) in named + [(r, r.words[1:3]) for r in rows("RULES") if r.words[2:]]:
         if (kind in NODE_WORDS and name in nodes) or (kind in LINK_WORDS and name in links):
-            findings.error(row, f"this uses {name}, which no link joins to a reservoir or tank.")
+            findings.error(
+                row,
+                tr("this uses {name}, which no link joins to a reservoir or tank.").format(
+                    name=name
+                ),
+            )

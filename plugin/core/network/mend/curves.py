@@ -6,10 +6,12 @@ import math
 from collections.abc import Callable
 from itertools import count, pairwise
 
+from ....contract.language import tr
 from ..document import Row
 from .columns import are_plain_numbers, complete_rows
-from .elements import END_NAMES, ENDS, check_ends_differ
+from .elements import ENDS, check_ends_differ, end_names
 from .findings import NOT_NEGATIVE, POSITIVE, Findings, to_number
+from .wording import CURVE, NO_CURVE, NO_PATTERN, PATTERN, PUMP, value_of
 
 _MOST_FACTORS = 39  # EPANET drops the rest of a row without a word
 _FACTORS_PER_ROW = 24
@@ -23,17 +25,17 @@ def mend_patterns(findings: Findings) -> None:
     if not are_plain_numbers({word for row in rows for word in row.words[1:]}):
         for row in rows:
             for at in range(1, len(row.words)):
-                findings.number(row, at, f"a factor of pattern {row.words[0]}")
+                findings.number(row, at, value_of(tr("factor"), PATTERN, row))
     filled = {row.words[0] for row in rows if len(row.words) > 1}
     mended = []
     for row in rows:
         name, *factors = row.words
         if name not in filled:
-            findings.repair(row, f"pattern {name} has no factors: 1 was used.", "empty pattern")
+            findings.filled(row, value_of(tr("factor"), PATTERN, row), "1", "factor")
             factors = ["1"]
         elif len(factors) > _MOST_FACTORS:
-            text = f"all {len(factors)} factors were read, where EPANET stops at {_MOST_FACTORS}."
-            findings.repair(row, text, "long pattern")
+            text = tr("all {count} factors were read, where EPANET stops at {limit}.")
+            findings.repair(row, text.format(count=len(factors), limit=_MOST_FACTORS), PATTERN)
         for start in range(0, len(factors), _FACTORS_PER_ROW):
             words = [name, *factors[start : start + _FACTORS_PER_ROW]]
             mended.append(Row(words, row.line, row.comment))
@@ -41,35 +43,39 @@ def mend_patterns(findings: Findings) -> None:
 
 
 def mend_pumps(findings: Findings) -> None:
-    pumps = complete_rows(findings, "PUMPS", "pump", [*END_NAMES, "HEAD curve or POWER"])
+    pumps = complete_rows(findings, "PUMPS", PUMP, [*end_names(), tr("HEAD curve or POWER")])
     for row in pumps:
-        subject = f"pump {row.words[0]}"
         for at, end in enumerate(ENDS, start=1):
-            findings.refers(row, at, "node", f"{subject} {end.phrase}")
+            findings.refers(row, at, "node", end.message, PUMP)
         if to_number(row.words[3].replace(",", ".")) is not None:
             _convert_old_pump(findings, row)
         else:
-            _mend_pump_properties(findings, row, subject)
-    check_ends_differ(findings, pumps, "pump")
+            _mend_pump_properties(findings, row)
+    check_ends_differ(findings, pumps, PUMP)
 
 
-def _mend_pump_properties(findings: Findings, row: Row, subject: str) -> None:
+def _mend_pump_properties(findings: Findings, row: Row) -> None:
     errors_before = len(findings.errors)
     if len(row.words) % 2 == 0:
-        findings.repair(row, f"'{row.words.pop()}' of {subject} has no value, and was ignored.")
+        findings.ignored(row, [row.words.pop()])
     for at in range(3, len(row.words), 2):
         choices = ("HEAD", "POWER", "SPEED", "PATTERN")
-        name = findings.choice(row, at, f"a property of {subject}", choices)
+        name = findings.choice(row, at, value_of(tr("property"), PUMP, row), choices)
         if name in ("HEAD", "PATTERN"):
-            kind = "curve" if name == "HEAD" else "pattern"
-            findings.refers(row, at + 1, kind, f"{subject} has the {kind}")
+            kind, message = ("curve", NO_CURVE) if name == "HEAD" else ("pattern", NO_PATTERN)
+            findings.refers(row, at + 1, kind, message, PUMP)
         elif name:
             lowest = POSITIVE if name == "POWER" else NOT_NEGATIVE
-            findings.number(row, at + 1, f"the {name.lower()} of {subject}", lowest)
+            findings.number(row, at + 1, value_of(name, PUMP, row), lowest)
     properties = dict(zip(row.words[3::2], row.words[4::2]))
     row.words[3:] = [word for pair in properties.items() for word in pair]
     if not {"HEAD", "POWER"} & set(properties) and len(findings.errors) == errors_before:
-        findings.error(row, f"{subject} has no HEAD curve or POWER.")
+        _refuse_undriven(findings, row)
+
+
+def _refuse_undriven(findings: Findings, pump: Row) -> None:
+    message = tr("pump {id} needs HEAD and a curve's id, or POWER and a number.")
+    findings.error(pump, message.format(id=pump.words[0]))
 
 
 def _convert_old_pump(findings: Findings, row: Row) -> None:
@@ -77,12 +83,12 @@ def _convert_old_pump(findings: Findings, row: Row) -> None:
     name = row.words[0]
     for at in range(3, len(row.words)):
         lowest = POSITIVE if at == 3 else NOT_NEGATIVE
-        findings.number(row, at, f"a value of pump {name}", lowest)
+        findings.number(row, at, value_of(tr("value"), PUMP, row), lowest)
     values = row.words[3:]
     if len(values) == 1:
         row.words[3:] = ["POWER", values[0]]
     elif len(values) in (3, 4):
-        findings.error(row, f"pump {name} needs HEAD and a curve's id, or POWER and a number.")
+        _refuse_undriven(findings, row)
     else:
         points = [values[1::-1]] if len(values) == 2 else [["0", values[0]], values[2:0:-1]]
         points += [values[4:2:-1]] * (len(values) > 2)
@@ -90,20 +96,21 @@ def _convert_old_pump(findings: Findings, row: Row) -> None:
         curve = next(c for n in count(1) if (c := f"{name}-curve{n}") not in known)
         findings.document.rows("CURVES").extend(Row([curve, *p], row.line) for p in points)
         row.words[3:] = ["HEAD", curve]
-    findings.repair(row, f"pump {name} is in EPANET 1's form, and was converted.", "old pump")
+    text = tr("pump {id} is in EPANET 1's form, and was converted.")
+    findings.repair(row, text.format(id=name), PUMP)
 
 
 def mend_curves(findings: Findings) -> None:
     document = findings.document
-    rows = complete_rows(findings, "CURVES", "curve", ["x value", "y value"])
+    rows = complete_rows(findings, "CURVES", CURVE, [tr("value")] * 2)
     curves: dict[str, Points] = {}
     first_rows: dict[str, Row] = {}
     for row in rows:
-        x, y = (findings.number(row, at, f"a point of curve {row.words[0]}") for at in (1, 2))
+        x, y = (findings.number(row, at, value_of(tr("value"), CURVE, row)) for at in (1, 2))
         curves.setdefault(row.words[0], []).append((x, y))
         first_rows.setdefault(row.words[0], row)
         if row.words[3:] and to_number(row.words[3]) is not None:
-            findings.repair(row, "only a row's first point was read, as in EPANET.")
+            findings.repair(row, tr("only a row's first point was read, as in EPANET."))
         del row.words[3:]  # 2.3 writes the curve's type there
     curves = {name: p for name, p in curves.items() if not math.isnan(sum(map(sum, p)))}
     unordered = {n for n, p in curves.items() if any(a[0] >= b[0] for a, b in pairwise(p))}
@@ -113,9 +120,13 @@ def mend_curves(findings: Findings) -> None:
     uses += [(row, _valve_curve(row), _valve_fault) for row in document.rows("VALVES")]
     for row, curve, fault_of in uses:
         if curve in unordered:
-            findings.error(first_rows[curve], f"the x values of curve {curve} must rise.")
+            findings.error(
+                first_rows[curve],
+                tr("the x values of curve {curve} must rise.").format(curve=curve),
+            )
         elif curve in curves and (fault := fault_of(row, curves[curve])):
-            findings.error(row, f"curve {curve} does not suit {row.words[0]}: {fault}.")
+            message = tr("curve {curve} does not suit {id}.").format(curve=curve, id=row.words[0])
+            findings.error(row, f"{message} {fault}")
     rows[:] = [row for row in rows if row.words[0] not in unordered]  # 2.3 refuses even unused ones
 
 
@@ -128,26 +139,28 @@ def _valve_curve(valve: Row) -> str:
 
 
 def _valve_fault(valve: Row, points: Points) -> str:
-    return "it needs two points" if valve.words[4] == "GPV" and len(points) < 2 else ""
+    return tr("It needs two points.") if valve.words[4] == "GPV" and len(points) < 2 else ""
 
 
 def _pump_fault(pump: Row, points: Points) -> str:
     if len(points) == 1:
-        return "" if min(points[0]) > 3 * _TINY else "its flow and head must be above zero"
+        return "" if min(points[0]) > 3 * _TINY else tr("Its flow and head must be above zero.")
     if any(a[1] - b[1] < _TINY for a, b in pairwise(points)):
-        return "a pump's head must fall as its flow rises"
+        return tr("A pump's head must fall as its flow rises.")
     if len(points) == 3 and points[0][0] == 0:
         h0, (q1, h1), (q2, h2) = points[0][1], points[1], points[2]
         is_degenerate = min(h0, q1, q2 - q1) < _TINY or q2 / q1 <= 1
         if is_degenerate or math.log((h0 - h2) / (h0 - h1)) / math.log(q2 / q1) > 20:
-            return "EPANET cannot fit a pump's curve to its three points"
+            return tr("EPANET cannot fit a pump's curve to its three points.")
     return ""
 
 
 def _tank_fault(tank: Row, points: Points) -> str:
     low, high = (to_number(word) or 0 for word in tank.words[3:5])
     if len(points) < 2 or any(a[1] >= b[1] for a, b in pairwise(points)):
-        return "a tank's volume must rise with its level"
+        return tr("A tank's volume must rise with its level.")
     if low < points[0][0] - _TINY or high > points[-1][0] + _TINY:
-        return f"it does not cover the tank's levels from {low:g} to {high:g}"
+        return tr("It does not cover the tank's levels from {low:g} to {high:g}.").format(
+            low=low, high=high
+        )
     return ""

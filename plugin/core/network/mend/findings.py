@@ -11,6 +11,7 @@ from ....contract.language import tr
 from ....contract.times import format_time
 from ..document import HYDRAULIC_SECTIONS, LINK_SECTIONS, NODE_SECTIONS, Document, Row
 from ..recognise import cut_off
+from .wording import LINK, NO_ELEMENT, element
 
 ANY, NOT_NEGATIVE, POSITIVE = -math.inf, 0.0, 1e-30  # the lowest value allowed
 LONGEST_NUMBER = 24
@@ -58,6 +59,19 @@ class Findings:
         """Of the repairs of one `kind`, the first is told and the rest are counted."""
         self._repairs.setdefault(kind or text, (text, []))[1].append(row.line)
 
+    def respelt(self, row: Row, written: str, meant: str, kind: str = "") -> None:
+        self.repair(
+            row, tr("{written} was read as {meant}.").format(written=written, meant=meant), kind
+        )
+
+    def ignored(self, row: Row, words: list[str], kind: str = "") -> None:
+        text = tr("'{words}' is of no use to EPANET, and was ignored.")
+        self.repair(row, text.format(words=" ".join(words)[:60]), kind)
+
+    def filled(self, row: Row, subject: str, used: str, kind: str) -> None:
+        text = tr("{subject} is missing: {value} was used.")
+        self.repair(row, text.format(subject=subject, value=used), kind)
+
     def note(self, text: str) -> None:
         self.document.warnings.append(f"{self.document.name}: {text}")
 
@@ -68,12 +82,14 @@ class Findings:
         self._comparisons += len(known) + 500
         return did_you_mean(word, sorted(known))
 
-    def refers(self, row: Row, at: int, kind: str, phrase: str) -> bool:
-        """Checks the id in word `at`. `phrase` leads up to it: 'pipe P8 ends at'."""
+    def refers(
+        self, row: Row, at: int, kind: str, message: str = NO_ELEMENT, noun: str = LINK
+    ) -> bool:
+        """Checks the id in word `at`. The `message` and the row's `noun` are wording's."""
         if (word := row.words[at]) in self.known[kind]:
             return True
-        hint = self.hint(word, self.known[kind])
-        self.error(row, f"{phrase} {word}, which is not in the model.{hint}")
+        text = tr(message).format(element=element(noun, row), name=word)
+        self.error(row, text + self.hint(word, self.known[kind]))
         return False
 
     def choice(self, row: Row, at: int, subject: str, choices: Sequence[str]) -> str:
@@ -82,8 +98,11 @@ class Findings:
             row.words[at] = found
         else:
             hint = self.hint(row.words[at], choices)
+            text = tr("{subject} is {value}, but must be one of {choices}.")
             listed = ", ".join(choices)
-            self.error(row, f"{subject} is {row.words[at]}, but must be one of {listed}.{hint}")
+            self.error(
+                row, text.format(subject=subject, value=row.words[at], choices=listed) + hint
+            )
         return found
 
     def number(self, row: Row, at: int, subject: str, lowest: float = ANY) -> float:
@@ -92,21 +111,21 @@ class Findings:
         word = re.sub(r"(?<=\d)[dD](?=[+-]\d)", "e", written.replace("−", "-"))
         if "," in word and (self._has_decimal_commas() or not _THOUSANDS.fullmatch(word)):
             word = word.replace(",", ".")
-        if (value := to_number(word)) is None:
-            problem = "is not a number."
-            if _THOUSANDS.fullmatch(word):
-                problem = (
-                    f"could be {word.replace(',', '.')} or {word.replace(',', '')}. Write one."
-                )
-            self.error(row, f"{subject} is {written}, which {problem}")
+        if (value := to_number(word)) is None and _THOUSANDS.fullmatch(word):
+            message = tr("{subject} is {value}, which could be {small} or {large}. Write one.")
+        elif value is None:
+            message = tr("{subject} is {value}, which is not a number.")
+        elif value < lowest and lowest > 0:
+            message = tr("{subject} is {value}, but must be above zero.")
         elif value < lowest:
-            bound = "be above zero" if lowest > 0 else "not be negative"
-            self.error(row, f"{subject} is {written}, but must {bound}.")
+            message = tr("{subject} is {value}, but must not be negative.")
         else:
             if "," in written:
-                self.repair(row, f"{written} was read as {word}.", "decimal comma")
+                self.respelt(row, written, word, "comma")
             row.words[at] = word if len(word) <= LONGEST_NUMBER else repr(value)
             return value
+        small, large = word.replace(",", "."), word.replace(",", "")
+        self.error(row, message.format(subject=subject, value=written, small=small, large=large))
         return math.nan
 
     def _has_decimal_commas(self) -> bool:
@@ -124,7 +143,8 @@ class Findings:
         """Mends the words from `at` on, a time and any unit, to one word without a unit."""
         written = " ".join(row.words[at:])
         if (hours := _hours(written)) is None:
-            self.error(row, f"{subject} is {written or 'missing'}. Write it as 8:30 or 8.5.")
+            message = tr("{subject} is {value}. Write it as 8:30 or 8.5.")
+            self.error(row, message.format(subject=subject, value=written or tr("missing")))
             return
         if hours >= _LONGEST_HOURS:
             message = tr("{subject} is {value}, but must be under {limit:,} hours.")
@@ -133,31 +153,35 @@ class Findings:
         is_plain = re.fullmatch(r"\d{1,6}(\.\d{1,12}|(:\d\d){1,2})?", written, re.ASCII)
         row.words[at:] = [written if is_plain else format_time(round(3600 * hours))]
         if "," in written or re.match(r"(1[3-9]|2\d)\b.*[AP]M", written.upper()):
-            self.repair(row, f"{written} was read as {row.words[at]}.", "time")
+            self.respelt(row, written, row.words[at], "time")
 
     def conclude(self) -> None:
         name, warnings = self.document.name, self.document.warnings
         if self.errors:
             raise self._failure()
         for text, lines in self._repairs.values():
-            more = f" The same goes for {len(lines) - 1:,} more." if lines[1:] else ""
-            warnings.append(f"{_place(name, lines[0])}: {text}{more}")
+            more = tr("The same goes for {count:,} more.").format(count=len(lines) - 1)
+            warnings.append(f"{place(name, lines[0])}: {text}" + f" {more}" * bool(lines[1:]))
         warnings[:] = dict.fromkeys(warnings)
 
     def _failure(self) -> ModelError:
         name, errors = self.document.name, sorted(dict.fromkeys(self.errors), key=lambda e: e[0])
-        lines = [f"{_place(name, line)}: {text[:500]}" for line, text in errors]
+        lines = [f"{place(name, line)}: {text[:500]}" for line, text in errors]
         shown = lines[:_ERRORS_IN_MESSAGE]
         if hidden := lines[_ERRORS_IN_MESSAGE:]:
             rest = ", ".join(str(line) for line, _ in errors[_ERRORS_IN_MESSAGE:][:200])
-            shown.append(f"There are {len(hidden):,} more errors, on lines {rest}.")
+            shown.append(
+                tr("There are {count:,} more errors, on lines {rest}.").format(
+                    count=len(hidden), rest=rest
+                )
+            )
         if not self.document.ended and not self.document.option("UNITS"):
             shown.insert(0, cut_off(name))
         return ModelError("\n".join(shown), "\n".join(hidden))
 
 
-def _place(name: str, line: int) -> str:
-    return f"{name}, line {line}" if line else name
+def place(name: str, line: int) -> str:
+    return tr("{file}, line {line}").format(file=name, line=line) if line else name
 
 
 def _hours(text: str) -> float | None:

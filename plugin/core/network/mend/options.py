@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Sequence
 from difflib import get_close_matches
 
+from ....contract.language import tr
 from ..document import Document, Row
 from .findings import ANY, NOT_NEGATIVE, POSITIVE, Findings, keyword, to_number
 
@@ -63,9 +64,14 @@ def _named(findings: Findings, row: Row, names: Collection[str]) -> str:
     written = " ".join(word for word in upper if word[:1].isalpha())
     close = get_close_matches(upper[0][:40], names, n=1, cutoff=0.75)
     if close := close or get_close_matches(written[:40], names, n=1, cutoff=0.85):
-        findings.error(row, f"{' '.join(row.words)} is no setting. Did you mean {close[0]}?")
+        findings.error(
+            row,
+            tr("{words} is no setting. Did you mean {close}?").format(
+                words=" ".join(row.words), close=close[0]
+            ),
+        )
     else:
-        findings.repair(row, f"'{' '.join(row.words)[:60]}' is not EPANET's, and was ignored.")
+        findings.ignored(row, row.words)
     return ""
 
 
@@ -76,11 +82,13 @@ def mend_options(findings: Findings) -> None:
         name = _named(findings, row, _OPTIONS)
         if name in _RENAMED:
             if row.words[2:] and to_number(row.words[2]) != 1:
-                findings.repair(row, f"{name} was read as {_RENAMED[name]}.")
+                findings.respelt(row, name, _RENAMED[name])
             name = _RENAMED[name]
             row.words[:2] = name.split()
         if name == "HYDRAULICS" and keyword("".join(row.words[1:2]), ["USE"]):
-            findings.repair(row, "the saved hydraulics file is not used: the model is solved anew.")
+            findings.repair(
+                row, tr("the saved hydraulics file is not used: the model is solved anew.")
+            )
         has_value = name and len(row.words) > len(name.split())
         if has_value and name not in _DROPPED and _mend_option(findings, row, name):
             options[name] = row
@@ -97,13 +105,13 @@ def _take_old_multipliers(findings: Findings) -> list[Row]:
     old = [r for r in rows if r.words[0] not in nodes and keyword(r.words[0], ["MULTIPLY"])]
     for row in old:
         rows.remove(row)
-        findings.repair(row, "MULTIPLY was read as the demand multiplier.")
+        findings.respelt(row, "MULTIPLY", "DEMAND MULTIPLIER")
     return [Row(["DEMAND", "MULTIPLIER", *row.words[1:]], row.line) for row in old]
 
 
 def _mend_option(findings: Findings, row: Row, name: str) -> bool:
     """Whether to keep the row."""
-    at, words, subject = len(name.split()), row.words, f"the option {name}"
+    at, words, subject = len(name.split()), row.words, tr("the option {name}").format(name=name)
     if name in QUALITY_OPTIONS:
         return True
     extra, words[at + 1 :] = words[at + 1 :], []
@@ -114,16 +122,22 @@ def _mend_option(findings: Findings, row: Row, name: str) -> bool:
     elif name in _SOLVER_ONLY:
         value = to_number(words[at].replace(",", "."))
         if value is not None and (value <= 0 or value >= (1 if name == "RQTOL" else 1e9)):
-            findings.repair(row, f"{name} cannot be {words[at]}, so EPANET's default was used.")
+            findings.repair(
+                row,
+                tr("{name} cannot be {words}, so EPANET's default was used.").format(
+                    name=name, words=words[at]
+                ),
+            )
             return False
     if name in _LOWEST:
         findings.number(row, at, subject, _LOWEST[name])
     if name == "PATTERN" and words[at] not in findings.known["pattern"]:
         if words[at] != "1" and findings.known["pattern"]:
-            findings.note(
-                f"the default pattern {words[at]} is not in the model, so demands without a "
-                f"pattern are constant.{findings.hint(words[at], findings.known['pattern'])}"
-            )
+            text = tr(
+                "the default pattern {name} is not in the model, so demands without a pattern "
+                "are constant."
+            ).format(name=words[at])
+            findings.note(text + findings.hint(words[at], findings.known["pattern"]))
         return "1" in findings.known["pattern"]  # which would otherwise become the default
     return True
 
@@ -135,26 +149,33 @@ def _check_pressure_limits(findings: Findings, options: dict[str, Row]) -> None:
     if (to_number(required.words[-1]) or 0) - minimum >= 0.1:
         options["REQUIRED PRESSURE"] = required  # EPANET needs it after the minimum
     elif options.get("DEMAND MODEL", Row([""])).words[-1] == "PDA":
-        findings.error(required, "the required pressure must be at least 0.1 above the minimum.")
+        findings.error(
+            required, tr("the required pressure must be at least 0.1 above the minimum.")
+        )
 
 
 def _note_doubts(findings: Findings) -> None:
     """Settings that mean one thing to EPANET 2.3, and another to its forerunners."""
     document = findings.document
     if not document.option("UNITS"):
-        findings.note("it names no flow units, so EPANET's default is used: gpm and feet.")
+        findings.note(tr("it names no flow units, so EPANET's default is used: gpm and feet."))
     usual = "METERS" if is_metric(document) else "PSI"
     pressure = document.option("PRESSURE") or usual
     if pressure in ("PSI", "METERS", "KPA") and pressure != usual:
         if pressure != "KPA" or usual == "PSI":
+            text = tr(
+                "pressure settings are read in {unit}, as the model asks. EPANET 2.2 and earlier "
+                "read them in {usual}."
+            )
             findings.note(
-                f"pressure settings are read in {PRESSURE_KEYWORDS[pressure]}, as the model asks. "
-                f"EPANET 2.2 and earlier read them in {PRESSURE_KEYWORDS[usual]}."
+                text.format(unit=PRESSURE_KEYWORDS[pressure], usual=PRESSURE_KEYWORDS[usual])
             )
         elif document.rows("EMITTERS"):
-            findings.note("emitters are read per metre of head. EPANET 2.2 read them per kPa.")
+            findings.note(tr("emitters are read per metre of head. EPANET 2.2 read them per kPa."))
     if pressure == "METERS" and (to_number(document.option("SPECIFIC", "GRAVITY")) or 1) != 1:
-        findings.note("the specific gravity does not scale pressures in metres, as it did in 2.2.")
+        findings.note(
+            tr("the specific gravity does not scale pressures in metres, as it did in 2.2.")
+        )
 
 
 def mend_times(findings: Findings) -> None:
@@ -166,6 +187,6 @@ def mend_times(findings: Findings) -> None:
             at = len(name.split())
             while row.words[at:] and not any(map(str.isdigit, row.words[at])):  # 'Time Step'
                 del row.words[at]
-            findings.time(row, at, f"the {name.lower()}")
+            findings.time(row, at, name)
             times[name] = row
     findings.document.sections["TIMES"] = list(times.values())
