@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ...contract.errors import ModelError
+from ...contract.language import tr, translatable
 from ..tables.decoding import decode, read_bytes
 from .assemble import assemble
 from .document import Document, Original, Row
@@ -20,8 +21,8 @@ from .recognise import cut_off, refuse_other_documents, refuse_other_files
 
 # Tried only on a model that cannot be read as it stands, because an id may hold these.
 _OTHER_SEPARATORS = (
-    ("[\xa0\u2000-\u200b\u202f\u3000]", "no-break spaces"),
-    (r",(?=\s|$)", "commas"),  # any other may be part of a number
+    ("[\xa0\u2000-\u200b\u202f\u3000]", translatable("no-break spaces")),
+    (r",(?=\s|$)", translatable("commas")),  # any other may be part of a number
 )
 
 
@@ -33,7 +34,11 @@ def read_network(model: str | os.PathLike[str] | Any) -> Network:
         text, name, warnings = text_of_wntr(model)
         return _from_text(Original(text.encode(), text), name, warnings)
     if not isinstance(model, (str, os.PathLike)):
-        raise ModelError(f"A model is a path or a WaterNetworkModel, not {type(model).__name__}.")
+        raise ModelError(
+            tr("A model is a path or a WaterNetworkModel, not {name}.").format(
+                name=type(model).__name__
+            )
+        )
     content, name = read_bytes(model, ModelError), Path(model).name
     text = decode(content)
     refuse_other_files(content, text, name)
@@ -43,7 +48,9 @@ def read_network(model: str | os.PathLike[str] | Any) -> Network:
         for pattern, marks in _OTHER_SEPARATORS:
             if (spaced := re.sub(pattern, " ", text)) != text:
                 with suppress(ModelError):
-                    warning = f"{name}: {marks} were read as separators."
+                    warning = tr("{name}: {marks} were read as separators.").format(
+                        name=name, marks=tr(marks)
+                    )
                     return _from_text(Original(content, spaced), name, [warning])
         raise
 

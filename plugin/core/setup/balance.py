@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ...contract.errors import InputError, some_of
+from ...contract.language import tr
 from ...contract.times import format_time
 from ..hydraulics.conditions import DAY_S
 from ..network.edit import word
@@ -179,33 +180,43 @@ class Balances:
     def _check(self, file: str) -> None:
         if not any(balance.metered for balance in self.balances):
             lacking = list(dict.fromkeys(name for each in self.balances for name in each.unread))
-            raise InputError(
-                f"{file} closes the balance of no DMA"
-                + (
-                    f": it lacks {some_of(lacking)}. "
-                    if lacking
-                    else ", as its meters are never all read at once. "
-                )
-                + "Head each column with the id of its meter's link."
+            message = tr(
+                "{file} closes the balance of no DMA, as its meters are never all read at once."
             )
+            if lacking:
+                message = tr("{file} closes the balance of no DMA: it lacks {names}.")
+            advice = tr("Head each column with the id of its meter's link.")
+            raise InputError(f"{message.format(file=file, names=some_of(lacking))} {advice}")
         show = self._network.units.show
         for name, balance in zip(self._names, self.balances):
             if not balance.metered:
-                why = f"lacks {some_of(balance.unread)}" if balance.unread else "never closes it"
-                self.warnings.append(f"{name} keeps the model's demands, as {file} {why}.")
+                message = tr("{dma} keeps the model's demands, as {file} never closes its balance.")
+                if balance.unread:
+                    message = tr("{dma} keeps the model's demands, as {file} lacks {names}.")
+                self.warnings.append(
+                    message.format(dma=name, file=file, names=some_of(balance.unread))
+                )
                 continue
             if len(times := self.times_s[balance.consumption < -1e-9]):
                 self.warnings.append(
-                    f"More water leaves {name} than enters it at "
-                    f"{some_of([format_time(time) for time in times], 3)}, so its demand is taken "
-                    "as 0 then. Check its meters' signs and clocks."
+                    tr(
+                        "More water leaves {name} than enters it at {times}, so its "
+                        "demand is taken as 0 then. Check its meters' signs and clocks."
+                    ).format(name=name, times=some_of([format_time(time) for time in times], 3))
                 )
             metered, modelled = map(self.day_mean, (balance.consumption, balance.modelled))
             if not modelled / _SUSPECT_RATIO <= metered <= modelled * _SUSPECT_RATIO:
                 self.warnings.append(
-                    f"{name} uses {show(metered, 'flow')} by its meters, but "
-                    f"{show(modelled, 'flow')} in the model. Check the meters' signs and units: a "
-                    f"column is in {self._network.units.flow} unless its heading says otherwise."
+                    tr(
+                        "{name} uses {metered} by its meters, but {modelled} in the "
+                        "model. Check the meters' signs and units: a column is in {unit} "
+                        "unless its heading says otherwise."
+                    ).format(
+                        name=name,
+                        metered=show(metered, "flow"),
+                        modelled=show(modelled, "flow"),
+                        unit=self._network.units.flow,
+                    )
                 )
 
 

@@ -9,6 +9,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order
 
 from ...contract.errors import InputError, some_of
+from ...contract.language import tr
 from ..network.model import LinkKind, Network
 from ..support.arrays import BoolArray, IndexArray
 from .zones import Zones, in_order_of_appearance, way_round
@@ -27,15 +28,14 @@ def valves_named(network: Network, ids: list[str]) -> IndexArray:
     is_prv = network.link_kind == LinkKind.PRV
     prvs = [network.link_ids[link] for link in np.flatnonzero(is_prv)]
     if not prvs:
-        raise InputError(f"{network.name} has no pressure-reducing valve to split at.")
-    valves = network.links_named(dict.fromkeys(ids), "Split at PRV")
-    for link in valves[~is_prv[valves]]:
-        kind = LinkKind(max(network.link_kind[link], LinkKind.PIPE))
         raise InputError(
-            f"Split at PRV: {network.link_ids[link]} is a "
-            f"{kind.name if kind > LinkKind.PUMP else kind.name.lower()}, not a pressure-reducing "
-            f"valve. {network.name} has {some_of(prvs, 10)}."
+            tr("{name} has no pressure-reducing valve to split at.").format(name=network.name)
         )
+    valves = network.links_named(dict.fromkeys(ids), tr("Split at PRV"))
+    for link in valves[~is_prv[valves]]:
+        message = tr("{link} is not a pressure-reducing valve. {model} has {valves}.")
+        link_id, listed = network.link_ids[link], some_of(prvs, 10)
+        raise InputError(message.format(link=link_id, model=network.name, valves=listed))
     return valves
 
 
@@ -54,11 +54,11 @@ class PressureZones:
         ids = self._network.link_ids
         for valve in valves[self._above[valves] == self._below[valves]]:
             route = way_round(self._network, valve, self._within)
-            problem = (
-                f"{ids[valve]} does not separate the network: water also gets round it through "
-                f"{some_of(route)}, and no PRV cuts that route. If it is shut in the street, "
-                "mark it as a closed valve (--closed-valves)."
-            )
+            problem = tr(
+                "{valve} does not separate the network: water also gets round it "
+                "through {route}, and no PRV cuts that route. If it is shut in the "
+                "street, mark it as a closed valve (--closed-valves)."
+            ).format(valve=ids[valve], route=some_of(route))
             return Cut([], route, problem)
         uncut = self._between.copy()
         uncut[valves] = False
@@ -71,11 +71,10 @@ class PressureZones:
                 lacking += [ids[valve]] * (valve in valves)
         if not others:
             return Cut([], [], "")
-        problem = (
-            f"{some_of(lacking)} {'do' if lacking[1:] else 'does'} not separate the network: the "
-            f"zone below is also joined to the rest by {some_of(others, 20)}. "
-            f"Split at {'those' if others[1:] else 'that valve'} as well."
-        )
+        problem = tr(
+            "Cutting {valves} does not separate the network: the zone below is also joined to the "
+            "rest by {others}. Split there as well."
+        ).format(valves=some_of(lacking), others=some_of(others, 20))
         return Cut(others, [], problem)
 
     def _companions(self, valve: int, uncut: BoolArray) -> IndexArray:
@@ -113,5 +112,5 @@ class PressureZones:
         for number in range(part.max() + 1):
             side, own = ("Below", below) if number in below else ("Above", above)
             ids = [network.link_ids[valve] for valve in valves[own == number]]
-            names.append(f"{side} {some_of(ids, 3)}")
+            names.append(f"{side} {some_of(ids, 3)}")  # studies store it, so it is not translated
         return Zones.from_labels(network, part, names)

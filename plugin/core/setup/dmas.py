@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...contract.errors import InputError, some_of
+from ...contract.language import tr, translatable
 from ...contract.settings.zones import NAME_FIELDS
 from ...contract.study import Study
 from ..network.model import Network
@@ -19,6 +20,8 @@ from .controls import close_for_good
 from .editing import Editor
 from .zones import Zones, in_order_of_appearance, open_links, way_round
 
+NO_DMAS = translatable("This needs the DMAs' meters (--dma-meters) or polygons (--dma-polygons).")
+
 
 @dataclass(frozen=True)
 class Dmas:
@@ -27,7 +30,7 @@ class Dmas:
 
 
 def with_valves_closed(network: Network, source: str | list[str]) -> Network:
-    links = network.links_named(read_ids(source, "link"), "Closed valves")
+    links = network.links_named(read_ids(source, "link"), tr("Closed valves"))
     document = Editor(network).document
     close_for_good(document, [network.link_ids[link] for link in links])
     return build_network(document)
@@ -40,7 +43,9 @@ def find_dmas(study: Study, network: Network, warnings: list[str]) -> Dmas:
         labels, names = _by_polygons(network, drawn, warnings)
         metered = (network.link_nodes >= network.junction_count).any(axis=1)
     else:
-        meters = network.links_named(read_ids(study.zones.dma_meters or [], "link"), "DMA meters")
+        meters = network.links_named(
+            read_ids(study.zones.dma_meters or [], "link"), tr("DMA meters")
+        )
         labels = _by_meters(network, meters, is_open, warnings)
         metered = np.isin(np.arange(len(is_open)), meters)
         tags = [network.node_tags.get(node, "").replace("_", " ") for node in range(len(labels))]
@@ -67,15 +72,24 @@ def _by_meters(
     if inner:
         names = [network.link_ids[meter] for meter in inner]
         warnings.append(
-            f"The same DMA is on both sides of {some_of(names)}. Water gets round {names[0]} "
-            f"through {some_of(way_round(network, inner[0], unmetered))}. "
-            "A meter or a closed valve may be missing."
+            tr(
+                "The same DMA is on both sides of {meters}. Water gets round {meter} "
+                "through {route}. A meter or a closed valve may be missing."
+            ).format(
+                meters=some_of(names),
+                meter=names[0],
+                route=some_of(way_round(network, inner[0], unmetered)),
+            )
         )
     if shut := [network.link_ids[meter] for meter in meters[~is_open[meters]]]:
-        warnings.append(f"These DMA meters are on closed links, and see nothing: {some_of(shut)}.")
+        warnings.append(
+            tr("These DMA meters are on closed links, and see nothing: {names}.").format(
+                names=some_of(shut)
+            )
+        )
     customers = np.flatnonzero(network.base_demand_lps > 0)
     if not len(customers):
-        raise InputError(f"{network.name} has no demands, so it has no DMAs.")
+        raise InputError(tr("{name} has no demands, so it has no DMAs.").format(name=network.name))
     return in_order_of_appearance(pieces, pieces[customers])
 
 
@@ -84,7 +98,7 @@ def _polygon_names(study: Study, network: Network, warnings: list[str]) -> list[
     from .features import read_features
     from .frame import Frame
 
-    features = read_features(study.zones.dma_polygons or "", "DMA polygons", "polygons")
+    features = read_features(study.zones.dma_polygons or "", tr("DMA polygons"), "polygons")
     written = features.texts(features.field(study.zones.dma_name_field, NAME_FIELDS))
     names = [name or f"DMA {number}" for number, name in enumerate(written, start=1)]
     found = Frame(network, study.output.crs, warnings).containing(features)
@@ -101,7 +115,11 @@ def _by_polygons(
     if outside := network.names(
         np.flatnonzero((labels[:count] < 0) & (network.base_demand_lps > 0))
     ):
-        warnings.append(f"These junctions have a demand, but lie in no DMA: {some_of(outside)}.")
+        warnings.append(
+            tr("These junctions have a demand, but lie in no DMA: {names}.").format(
+                names=some_of(outside)
+            )
+        )
     return labels, names
 
 

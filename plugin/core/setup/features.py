@@ -16,6 +16,7 @@ from shapely.errors import ShapelyError
 from shapely.geometry import shape
 
 from ...contract.errors import InputError, did_you_mean, some_of
+from ...contract.language import tr, translatable
 from ..export.coordinates import DEGREES, UNKNOWN, could_be_degrees
 from ..tables import Table
 from ..tables.decoding import decode, read_bytes
@@ -23,6 +24,11 @@ from ..tables.headings import find_column
 from .layer_files import is_layer, layer_file, position_table
 
 Shapes = NDArray[np.object_]
+_SHAPES = {
+    "points": translatable("points"),
+    "lines": translatable("lines"),
+    "polygons": translatable("polygons"),
+}
 _DIMENSIONS = {"points": 0, "lines": 1, "polygons": 2}
 
 
@@ -42,8 +48,10 @@ class Features:
         if chosen in header:
             return header.index(chosen)
         if chosen and not find_column(header, chosen):
-            hint = did_you_mean(chosen, header) or f" It has {some_of(header, 12) or 'none'}."
-            raise InputError(f"{self.name} has no field {chosen}.{hint}")
+            others = tr("It has {fields}.").format(fields=some_of(header, 12))
+            hint = did_you_mean(chosen, header) or f" {others}" * bool(header)
+            message = tr("{layer} has no field {field}.").format(layer=self.name, field=chosen)
+            raise InputError(message + hint)
         names = [chosen] if chosen else likely.split()
         return next((column for name in names for column in find_column(header, name)), None)
 
@@ -58,8 +66,12 @@ def read_features(source: str | Mapping[str, Any], role: str, kind: str) -> Feat
     """`kind` is 'points', 'lines' or 'polygons'. `role` names a mapping in messages."""
     features = find_features(source, role, kind)
     if features is None:
-        name = Path(source).name if isinstance(source, str) else "the layer"
-        raise InputError(f"{role}: {name} has no {kind}.")
+        name = Path(source).name if isinstance(source, str) else tr("the layer")
+        raise InputError(
+            tr("{role}: {name} has no {shapes}.").format(
+                role=role, name=name, shapes=tr(_SHAPES[kind])
+            )
+        )
     return features
 
 
@@ -78,8 +90,16 @@ def find_features(source: str | Mapping[str, Any], role: str, kind: str) -> Feat
     if len(fitting) > 1:
         names = [features.name.rpartition(", layer ")[2] for features in fitting]
         raise InputError(
-            f"{role}: there are several layers of {kind}: {some_of(names)}. "
-            f"Name one, as in '{source}|layername={names[0]}'."
+            tr(
+                "{role}: there are several layers of {shapes}: {names}. Name one, as in "
+                "'{source}|layername={first}'."
+            ).format(
+                role=role,
+                shapes=tr(_SHAPES[kind]),
+                names=some_of(names),
+                source=source,
+                first=names[0],
+            )
         )
     return next(iter(fitting), None)
 
@@ -88,7 +108,9 @@ def _json_in(path: Path) -> Any:
     try:
         return json.loads(decode(read_bytes(path)))
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{path.name} is damaged, or is not GeoJSON: {error}.") from error
+        raise InputError(
+            tr("{name} is damaged, or is not GeoJSON: {error}.").format(name=path.name, error=error)
+        ) from error
 
 
 def _from_geojson(content: Any, name: str) -> Features:
@@ -103,7 +125,9 @@ def _from_geojson(content: Any, name: str) -> Features:
                 own["id"] = item["id"]
         crs = str(content["crs"]["properties"]["name"]) if content.get("crs") else None
     except (KeyError, TypeError, AttributeError, ValueError, IndexError, ShapelyError) as error:
-        raise InputError(f"{name} is damaged, or is not GeoJSON.", repr(error)) from error
+        raise InputError(
+            tr("{name} is damaged, or is not GeoJSON.").format(name=name), repr(error)
+        ) from error
     header = list(dict.fromkeys(key for own in fields for key in own))
     rows = [[own.get(key) for key in header] for own in fields]
     shapes = np.array(found, dtype=object)
@@ -123,24 +147,36 @@ def _from_gdal(path: Path, only: str | None) -> list[Features]:
     import pyogrio.raw
 
     if not path.exists():
-        raise InputError(f"Cannot read the layer {path}: there is no such file.")
+        raise InputError(
+            tr("Cannot read the layer {path}: there is no such file.").format(path=path)
+        )
     layers = []
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             names = [name for name, kind in pyogrio.list_layers(path.resolve()) if kind]
             if only and only not in names:
-                raise InputError(f"{path.name} has no layer {only}. It has {some_of(names)}.")
+                raise InputError(
+                    tr("{name} has no layer {only}. It has {names}.").format(
+                        name=path.name, only=only, names=some_of(names)
+                    )
+                )
             for layer in [only] if only else names:
                 about, _, shapes, columns = pyogrio.raw.read(
                     path.resolve(), layer=layer, force_2d=True, datetime_as_string=True
                 )
                 rows = [[column[at] for column in columns] for at in range(len(shapes))]
-                name = f"{path.name}, layer {layer}" if names[1:] else path.name
+                name = (
+                    tr("{name}, layer {layer}").format(name=path.name, layer=layer)
+                    if names[1:]
+                    else path.name
+                )
                 shapes = shapely.from_wkb(shapes, on_invalid="ignore")
                 layers.append(_features(name, list(about["fields"]), rows, shapes, about["crs"]))
     except (RuntimeError, ValueError, ShapelyError) as error:
-        message = f"{path.name} is damaged, or is not a layer that GDAL can read."
+        message = tr("{name} is damaged, or is not a layer that GDAL can read.").format(
+            name=path.name
+        )
         raise InputError(message, str(error)) from error
     return layers
 

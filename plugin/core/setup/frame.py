@@ -9,6 +9,7 @@ import shapely
 from pyproj.exceptions import ProjError
 
 from ...contract.errors import InputError
+from ...contract.language import tr
 from ..export.coordinates import DEGREES, crs_named, moved
 from ..network.model import Network
 from ..support.arrays import FloatArray, IndexArray
@@ -23,8 +24,10 @@ class Frame:
         """In the model's coordinates. A shape that has no place there is None."""
         if self._network.schematic:
             raise InputError(
-                f"{self._network.name} has no coordinates, so {features.name} cannot be laid "
-                "over it. Give the model real coordinates, or name its elements by their ids."
+                tr(
+                    "{model} has no coordinates, so {layer} cannot be laid over it. Give "
+                    "the model real coordinates, or name its elements by their ids."
+                ).format(model=self._network.name, layer=features.name)
             )
         theirs, overlaps = features.crs, self._overlaps(features.shapes)
         are_small = looks_like_degrees(features.shapes)
@@ -36,13 +39,17 @@ class Frame:
             return features.shapes if theirs == self._crs else self._moved(features, theirs)
         if theirs and not overlaps:
             raise InputError(
-                f"{features.name} has a coordinate system, but {self._network.name} has none, so "
-                "they cannot be laid over each other. Give the model's (--crs)."
+                tr(
+                    "{layer} has a coordinate system, but {model} has none, so they "
+                    "cannot be laid over each other. Give the model's (--crs)."
+                ).format(layer=features.name, model=self._network.name)
             )
         if theirs:
             self._warnings.append(
-                f"The model has no coordinate system (--crs), so {features.name} was taken to "
-                "be in the model's own coordinates."
+                tr(
+                    "The model has no coordinate system (--crs), so {name} was taken to "
+                    "be in the model's own coordinates."
+                ).format(name=features.name)
             )
         return features.shapes
 
@@ -54,8 +61,10 @@ class Frame:
         polygons, inside = nodes.query(shapes, predicate="intersects")
         if not (inside < self._network.junction_count).any():
             raise InputError(
-                f"No junction of {self._network.name} lies inside {features.name}. "
-                "Check the coordinate systems of both (--crs)."
+                tr(
+                    "No junction of {model} lies inside {layer}. Check the coordinate "
+                    "systems of both (--crs)."
+                ).format(model=self._network.name, layer=features.name)
             )
         found = np.full(len(self._network.node_ids), len(shapes))
         np.minimum.at(found, inside, polygons)
@@ -82,7 +91,9 @@ class Frame:
         try:
             shapes = shapely.transform(features.shapes, lambda xy: moved(xy, theirs, ours))
         except (ProjError, shapely.errors.ShapelyError) as error:
-            message = f"The coordinate system of {features.name} cannot be turned into {ours.name}."
+            message = tr("The coordinate system of {layer} cannot be turned into {crs}.").format(
+                layer=features.name, crs=ours.name
+            )
             raise InputError(message, str(error)) from error
         shapes[~np.isfinite(shapely.bounds(shapes)).all(axis=1)] = None
         return shapes

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...contract.errors import some_of
+from ...contract.language import tr
 from ..readings.direction import as_drawn
 from ..support.arrays import FloatArray
 from .editing import Editor
@@ -43,14 +45,17 @@ class Metering:
         read, rate = np.flatnonzero(np.isfinite(volume_m3)), np.full(len(volume_m3), np.nan)
         rises = 1000 * np.diff(volume_m3[read]) / np.diff(self._series.times_s[read])
         rate[read] = [*rises, rises[-1]]
-        return self._readings.by_period(rate, f"the level of {self._network.node_ids[tank]}")
+        return self._readings.by_period(
+            rate, tr("the level of {tank}").format(tank=self._network.node_ids[tank])
+        )
 
     def name_of(self, link: int, tanks: list[int]) -> str:
         """'the flow in P1', or what would do as well."""
         network = self._network
         levels = [node for node in network.link_nodes[link].tolist() if node in tanks]
-        other = "".join(f" (or the level of {tank})" for tank in network.names(levels))
-        return f"the flow in {network.link_ids[link]}{other}"
+        either = tr("the flow in {link} (or the level of {tank})")
+        name = either if levels else tr("the flow in {link}")
+        return name.format(link=network.link_ids[link], tank=some_of(network.names(levels)))
 
     def _column(self, name: str) -> FloatArray | None:
         channel = self._series.find(name, "flow")

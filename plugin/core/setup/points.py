@@ -10,6 +10,7 @@ import numpy as np
 import shapely
 
 from ...contract.errors import InputError, some_of
+from ...contract.language import tr
 from ...contract.result import Site
 from ...contract.settings.sites import ADDRESS_FIELDS, ELEVATION_FIELDS, ID_FIELDS
 from ...contract.study import Study
@@ -88,7 +89,7 @@ class Points:
                 match.status, match.spot = "matched", Spot(junction)
                 match.lends_position &= match.id != self.network.node_ids[junction]
             elif match.xy is None:
-                match.reason = "it has no position"
+                match.reason = tr("it has no position")
             else:
                 placed.append((self._matcher.nearest(match.xy).distance_m, len(placed), match))
         for *_, match in sorted(placed):  # of two at one spot, the nearer holds it
@@ -99,8 +100,9 @@ class Points:
         self._report(features.name, matches)
         if 0 < len(placed) < sum(junction is not None for junction in named):
             self.warnings.append(
-                f"{features.name}: matched by position, as they name no junction: "
-                f"{some_of([match.id for *_, match in placed])}."
+                tr("{name}: matched by position, as they name no junction: {names}.").format(
+                    name=features.name, names=some_of([match.id for *_, match in placed])
+                )
             )
         return matches
 
@@ -141,7 +143,11 @@ class Points:
         ]
         counts = Counter(match.id for match in matches if match.id)
         if repeated := [name for name, count in counts.items() if count > 1]:
-            self.warnings.append(f"{features.name}: several points are called {some_of(repeated)}.")
+            self.warnings.append(
+                tr("{name}: several points are called {names}.").format(
+                    name=features.name, names=some_of(repeated)
+                )
+            )
         return matches
 
     def _positions(self, features: Features) -> list[FloatArray | None]:
@@ -179,16 +185,21 @@ class Points:
         study, spot = self.study, nearest.spot
         show = study.units(self.network.units).show
         match.distance_m = nearest.distance_m
-        match.reason = f"{show(nearest.distance_m, 'length')} from the nearest pipe"
+        match.reason = tr("{distance} from the nearest pipe").format(
+            distance=show(nearest.distance_m, "length")
+        )
         if nearest.distance_m > max(study.sites.match_limit, study.sites.match_distance):
             return
         doubts = [match.reason] * (nearest.distance_m > study.sites.match_distance)
-        doubts += [f"as near to {nearest.rival}, another main"] * bool(nearest.rival)
+        doubts += [tr("as near to {rival}, another main").format(rival=nearest.rival)] * bool(
+            nearest.rival
+        )
         if match.elevation_m is not None:
             rise = match.elevation_m - self._matcher.elevation_m(spot)
             if abs(rise) > ELEVATION_DOUBT_M:
-                side = "above" if rise > 0 else "below"
-                doubts.append(f"{show(abs(rise), 'length')} {side} the model's elevation")
+                above = tr("{height} above the model's elevation")
+                side = above if rise > 0 else tr("{height} below the model's elevation")
+                doubts.append(side.format(height=show(abs(rise), "length")))
         match.status, match.reason = "doubtful" if doubts else "matched", "; ".join(doubts)
         if doubts and study.sites.sure_matches_only and match.role == "candidate":
             return
@@ -203,7 +214,10 @@ class Points:
         if match.pipe:
             self._matcher.take(match.spot)
         if holder is not match and holder.role == match.role and match.status == "matched":
-            match.status, match.reason = "shared", f"at the same site as {holder.id}"
+            match.status, match.reason = (
+                "shared",
+                tr("at the same site as {id}").format(id=holder.id),
+            )
 
     def _report(self, layer: str, matches: list[Match]) -> None:
         def listed(status: str) -> list[str]:
@@ -212,17 +226,28 @@ class Points:
         failed, doubtful = listed("failed"), listed("doubtful")
         if len(failed) == len(matches) and matches[0].role != "forbidden":
             raise InputError(
-                f"No point of {layer} matches {self.network.name}: {some_of(failed, 2)}. "
-                "Check the coordinate systems of both (--crs)."
+                tr(
+                    "No point of {layer} matches {name}: {names}. Check the coordinate "
+                    "systems of both (--crs)."
+                ).format(layer=layer, name=self.network.name, names=some_of(failed, 2))
             )
         if failed and matches[0].role in ("layout", "pinned"):
-            raise InputError(f"{layer}: {self.network.name} has no match for {some_of(failed, 3)}.")
+            raise InputError(
+                tr("{layer}: {name} has no match for {names}.").format(
+                    layer=layer, name=self.network.name, names=some_of(failed, 3)
+                )
+            )
         if failed:
-            self.warnings.append(f"{layer}: left out, with no match: {some_of(failed, 3)}.")
+            self.warnings.append(
+                tr("{layer}: left out, with no match: {names}.").format(
+                    layer=layer, names=some_of(failed, 3)
+                )
+            )
         if doubtful:
             unused = self.study.sites.sure_matches_only and matches[0].role == "candidate"
-            verdict = "left out, as doubtful" if unused else "used, but doubtful"
-            self.warnings.append(f"{layer}: {verdict}: {some_of(doubtful, 3)}.")
+            used = tr("{layer}: used, but doubtful: {names}.")
+            verdict = tr("{layer}: left out, as doubtful: {names}.") if unused else used
+            self.warnings.append(verdict.format(layer=layer, names=some_of(doubtful, 3)))
 
 
 def _metres(text: str, size: float) -> float | None:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import numpy as np
 
 from ...contract.errors import InputError, some_of
+from ...contract.language import tr
 from ...contract.result import Site
 from ...contract.settings.declare import Kind
 from ...contract.study import SETTINGS, Study, settings_about, settings_of
@@ -105,8 +106,8 @@ def prepare(study: Study, network: Network) -> Setup:
 
     dma = copy.dmas.zones.labels(network, copy.beside)[:count] if copy.dmas else None
     scope = own[:count] & _scope(study, copy, dma)
-    existing = _within(scope, sites("existing", "existing_layer"), copy, "existing")
-    pinned = _within(scope, sites("pinned"), copy, "pinned")
+    existing = _within(scope, sites("existing", "existing_layer"), copy)
+    pinned = _within(scope, sites("pinned"), copy)
     pinned = pinned[~np.isin(pinned, existing)]
     allowed = scope.copy()
     if study.sites.candidates is not None or study.sites.hydrants:
@@ -157,28 +158,26 @@ def _scope(study: Study, copy: WorkingCopy, dma: IndexArray | None) -> BoolArray
         part = copy.split.find_part(study.zones.part)
         scope &= copy.split.parts.labels(network, copy.beside)[:count] == part
     if copy.dmas and study.zones.dma:
-        scope &= dma == copy.dmas.zones.find(study.zones.dma, "DMA")
+        scope &= dma == copy.dmas.zones.find(study.zones.dma)
     if study.zones.area:
         from .features import read_features
         from .frame import Frame
 
-        polygons = read_features(study.zones.area, "Area", "polygons")
+        polygons = read_features(study.zones.area, tr("Area"), "polygons")
         scope &= Frame(network, study.output.crs, copy.warnings).containing(polygons)[:count] >= 0
     if not scope.any():
-        limits = {
-            "the part": study.zones.part,
-            "the DMA": study.zones.dma,
-            "the area": study.zones.area,
-        }
-        named = some_of([name for name, chosen in limits.items() if chosen])
-        raise InputError(f"No junction is in {named} that the study is limited to.")
+        raise InputError(
+            tr("No junction is in the part, DMA or area that the study is limited to.")
+        )
     return scope
 
 
-def _within(scope: BoolArray, loggers: IndexArray, copy: WorkingCopy, kind: str) -> IndexArray:
+def _within(scope: BoolArray, loggers: IndexArray, copy: WorkingCopy) -> IndexArray:
     if outside := copy.network.names(loggers[~scope[loggers]]):
         copy.warnings.append(
-            f"These {kind} loggers are outside the study, and do not count: {some_of(outside)}."
+            tr("These loggers are outside the study, and do not count: {names}.").format(
+                names=some_of(outside)
+            )
         )
     return loggers[scope[loggers]]
 

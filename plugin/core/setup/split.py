@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from ...contract.errors import InputError, ModelError, SolveError, some_of
+from ...contract.language import tr
 from ..hydraulics.conditions import DAY_S, day_times, simulate
 from ..network.document import LINK_SECTIONS, NODE_SECTIONS, Document, Row
 from ..network.model import Network
@@ -79,9 +80,13 @@ class Split:
         if side := sides.get(wanted.strip().casefold()):
             found = [name for name in self.parts.names if name.startswith(side)]
             if len(found) != 1:
-                raise InputError(f"{len(found)} parts are {wanted}: {some_of(found)}. Name one.")
+                raise InputError(
+                    tr("{count} parts are {wanted}: {names}. Name one.").format(
+                        count=len(found), wanted=wanted, names=some_of(found)
+                    )
+                )
             wanted = found[0]
-        return self.parts.find(wanted, "part")
+        return self.parts.find(wanted)
 
     def part_document(self, part: int) -> tuple[Document, list[str]]:
         """One part alone, and its links whose controls watched another and now follow timers."""
@@ -98,7 +103,9 @@ class Split:
         document.rows("CURVES")[:] = [
             row for row in document.rows("CURVES") if row.words[0] in used
         ]
-        title = f"Part {part + 1} of {self.whole.name}: {self.parts.names[part]}"
+        title = tr("Part {part} of {model}: {title}").format(
+            part=part + 1, model=self.whole.name, title=self.parts.names[part]
+        )
         document.rows("TITLE").insert(0, Row([title]))
         return document, sorted({*timed, *self.copy.timed} - gone_links)
 
@@ -109,7 +116,11 @@ class Split:
                 alone = build_network(self.part_document(part)[0])
                 pressures = self._pressures(alone)
             except (ModelError, SolveError) as error:
-                self.warnings.append(f"The part {self.parts.names[part]} cannot run alone. {error}")
+                self.warnings.append(
+                    tr("The part {name} cannot run alone. {error}").format(
+                        name=self.parts.names[part], error=error
+                    )
+                )
                 self._differences[part] = np.nan
                 return np.nan
             own = np.array([node not in self.copy.beside for node in alone.node_ids])
@@ -140,10 +151,11 @@ class Split:
                 self._differences |= {part: plain[part] for part in no_better}
                 self.copy = self._replace_valves()
         self.warnings += [
-            f"Run alone, the part {name} is up to "
-            f"{self.whole.units.show(self.difference_m(part), 'pressure')} from the whole "
-            "model's pressures. A pump or valve may switch at another moment, or the model's "
-            "ACCURACY may be too loose."
+            tr(
+                "Run alone, the part {name} is up to {gap} from the whole model's "
+                "pressures. A pump or valve may switch at another moment, or the model's "
+                "ACCURACY may be too loose."
+            ).format(name=name, gap=self.whole.units.show(self.difference_m(part), "pressure"))
             for part, name in enumerate(self.parts.names)
             if self.difference_m(part) > TOLERANCE_M
         ]

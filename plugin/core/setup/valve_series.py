@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...contract.errors import InputError, some_of
+from ...contract.language import tr
 from ..network.epanet import Link, Node, State
 from ..network.model import Network
 from ..support.arrays import FloatArray, IndexArray
@@ -26,7 +27,7 @@ def simulated_series(
 ) -> tuple[list[ValveSeries], dict[str, Timetable]]:
     """Also how the run set each link that has controls."""
     network = editor.network
-    controlled = network.links_named(sorted(controlled_links(editor.document)), "Controls")
+    controlled = network.links_named(sorted(controlled_links(editor.document)), tr("Controls"))
     links, (inlets, outlets) = np.concatenate([valves, controlled]), network.link_nodes[valves].T
     times, (flow, above, below, state, setting) = record(
         network,
@@ -61,18 +62,27 @@ def with_readings(
     alone = len(simulated) == 1
     series = [_measured(network, each, readings, alone) for each in simulated]
     lacking = [
-        f"{what} of {network.link_ids[each.valve]}"
+        what.format(valve=network.link_ids[each.valve])
         for each in series
-        for what, found in (("flow", each.flow_measured), ("outlet head", each.head_measured))
+        for what, found in (
+            (tr("flow of {valve}"), each.flow_measured),
+            (tr("outlet head of {valve}"), each.head_measured),
+        )
         if not found
     ]
     if len(lacking) == 2 * len(series):
         valve = network.link_ids[series[0].valve]
         raise InputError(
-            f"{readings.name} has no readings of the valves. Head its columns like "
-            f"'{valve} flow' and '{valve} head' or '{valve} pressure'."
+            tr(
+                "{name} has no readings of the valves. Head its columns like '{valve} "
+                "flow' and '{valve} head' or '{valve} pressure'."
+            ).format(name=readings.name, valve=valve)
         )
-    warnings = [f"{readings.name} has no {some_of(lacking)}, so the simulation stands in."]
+    warnings = [
+        tr("{name} has no {names}, so the simulation stands in.").format(
+            name=readings.name, names=some_of(lacking)
+        )
+    ]
     return series, readings.warnings() + warnings * bool(lacking)
 
 
@@ -85,14 +95,15 @@ def _measured(network: Network, own: ValveSeries, readings: Readings, alone: boo
     def filled(values: FloatArray | None, what: str, simulated: FloatArray) -> FloatArray:
         if values is None:
             return simulated
-        found = readings.by_period(values, f"the {what} at {valve}")[periods.of(own.times_s)]
+        found = readings.by_period(values, what.format(valve=valve))[periods.of(own.times_s)]
         return np.where(np.isnan(found), simulated, found)
 
+    at_outlet = tr("the head at {valve}")
     return replace(
         own,
-        flow_lps=np.maximum(filled(flow, "flow", own.flow_lps), 0),
-        outlet_head_m=filled(head, "head", own.outlet_head_m),
-        supply_head_m=filled(head, "head", own.supply_head_m),
+        flow_lps=np.maximum(filled(flow, tr("the flow at {valve}"), own.flow_lps), 0),
+        outlet_head_m=filled(head, at_outlet, own.outlet_head_m),
+        supply_head_m=filled(head, at_outlet, own.supply_head_m),
         flow_measured=flow is not None,
         head_measured=head is not None,
     )
@@ -120,8 +131,10 @@ def _columns(
     flow = next((v for name in (valve, "") if (v := column(name, "flow")) is not None), None)
     if flow is not None and np.nansum(flow) < 0:
         raise InputError(
-            f"{readings.name}: the flow at {valve} is negative, but a PRV passes water one way. "
-            "Change its sign."
+            tr(
+                "{name}: the flow at {valve} is negative, but a PRV passes water one way. "
+                "Change its sign."
+            ).format(name=readings.name, valve=valve)
         )
     ground, junction = float(network.elevation_m[outlet]), network.node_ids[outlet]
     for element, measure in (
@@ -133,9 +146,13 @@ def _columns(
         head = values + ground * (measure == "pressure")
         if (head < ground).sum() > (head >= ground).sum():
             raise InputError(
-                f"{readings.name}: the head at {valve} is below the ground there, which is at "
-                f"{network.units.show(ground, 'length')}. If the readings are pressures, head "
-                f"their column '{valve} pressure'."
+                tr(
+                    "{name}: the head at {valve} is below the ground there, which is at "
+                    "{ground}. If the readings are pressures, head their column '{valve} "
+                    "pressure'."
+                ).format(
+                    name=readings.name, valve=valve, ground=network.units.show(ground, "length")
+                )
             )
         return flow, head
     return flow, None

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ...contract.errors import InputError
+from ...contract.language import tr
 from ...contract.result import Site
 from ...contract.study import SETTINGS, Study
 from ..network.model import Network
@@ -57,18 +58,15 @@ class WorkingCopy:
 
     def add_dmas(self, study: Study, until_s: int) -> None:
         if study.zones.closed_valves:
-            from .dmas import with_valves_closed
+            from .dmas import NO_DMAS, with_valves_closed
 
             self.network = with_valves_closed(self.network, study.zones.closed_valves)
         if not (study.zones.dma_meters or study.zones.dma_polygons):
             if study.zones.dma or study.zones.dma_flows:
-                raise InputError(
-                    f"{'A study of one DMA needs' if study.zones.dma else 'Metered flows need'} "
-                    "the DMAs' meters (--dma-meters) or polygons (--dma-polygons)."
-                )
+                raise InputError(tr(NO_DMAS))
             return
         from .balance import Balances
-        from .dmas import find_dmas
+        from .dmas import NO_DMAS, find_dmas
 
         self.dmas = find_dmas(study, self.network, self.warnings)
         if study.zones.dma_flows:
@@ -92,8 +90,7 @@ class WorkingCopy:
             self.network = self.split.network
             self.warnings += self.split.warnings
         elif study.zones.part or study.zones.split_readings:
-            what = "A study of one part needs" if study.zones.part else "Readings at the PRVs need"
-            raise InputError(f"{what} a valve to split at (--split).")
+            raise InputError(tr("Parts and readings at PRVs need a valve to split at (--split)."))
 
     def add_points(self, study: Study) -> None:
         sources = {name: study[name] for name in POINT_ROLES}

@@ -9,6 +9,7 @@ import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
 from ...contract.errors import InputError, did_you_mean, some_of
+from ...contract.language import tr
 from ..network.document import Document
 from ..network.graph import pipe_graph
 from ..network.model import Network
@@ -33,7 +34,7 @@ class Zones:
         beside = beside or {}
         return np.array([self.of_node.get(beside.get(n, n), -1) for n in network.node_ids])
 
-    def find(self, wanted: str, kind: str) -> int:
+    def find(self, wanted: str) -> int:
         """By its name, its number, or the id of a node in it."""
         numbers = [str(number + 1) for number in range(len(self.names))]
         for names in (self.names, [name.casefold() for name in self.names], numbers):
@@ -44,7 +45,8 @@ class Zones:
             return self.of_node[wanted]
         listed = some_of([f"{n} ({name})" for n, name in zip(numbers, self.names)], 12)
         hint = did_you_mean(wanted, self.names)
-        raise InputError(f"There is no {kind} {wanted}. They are: {listed}.{hint}")
+        message = tr("{wanted} is none of these: {names}.")
+        raise InputError(message.format(wanted=wanted, names=listed) + hint)
 
 
 def in_order_of_appearance(labels: IndexArray, wanted: IndexArray) -> IndexArray:
@@ -58,7 +60,7 @@ def in_order_of_appearance(labels: IndexArray, wanted: IndexArray) -> IndexArray
 def open_links(network: Network, document: Document) -> BoolArray:
     """[link]: open at the start, or opened later by a control."""
     is_open = ~network.starts_closed
-    is_open[network.links_named(links_that_may_open(document), "Controls")] = True
+    is_open[network.links_named(links_that_may_open(document), tr("Controls"))] = True
     return is_open
 
 

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...contract.display import Column, Table
+from ...contract.display import Column, Table, statement
+from ...contract.language import tr
 from ...contract.result import Result
 from ...contract.times import format_time
 from ..jobs.job import Job
@@ -12,7 +13,7 @@ from ..network.model import LinkKind, NodeKind
 
 
 def run(job: Job) -> Result:
-    network, point, show = job.network, job.reference, job.units.show
+    network, point = job.network, job.reference
     usable = np.flatnonzero(job.usable)
     counts = {
         "junctions": network.junction_count,
@@ -23,14 +24,26 @@ def run(job: Job) -> Result:
         "valves": int((network.link_kind > LinkKind.PUMP).sum()),
     }
     time, demand = format_time(point.time_s), point.conditions.total_demand_lps
-    notes = [f"At {time} the total demand is {show(demand, 'flow')}."]
+    headline = statement(tr("No junction has pressure at {time}."), time=time)
     if len(usable):
-        low, high = (
-            f"{show(point.pressure_m[node], 'pressure')} at {network.node_ids[node]}"
-            for node in usable[np.argsort(point.pressure_m[usable])[[0, -1]]]
+        low, high = usable[np.argsort(point.pressure_m[usable])[[0, -1]]]
+        headline = statement(
+            tr("Pressure runs from {low} at {lowest} to {high} at {highest}."),
+            low=(float(point.pressure_m[low]), "pressure"),
+            high=(float(point.pressure_m[high]), "pressure"),
+            lowest=network.node_ids[low],
+            highest=network.node_ids[high],
         )
-        notes.append(f"Pressure runs from {low} to {high}.")
-    pressures = point.pressure_m[usable]
+    moment = tr("At {time} the total demand is {demand}.")
+    headings = (
+        tr("Junctions"),
+        tr("Reservoirs"),
+        tr("Tanks"),
+        tr("Pipes"),
+        tr("Pumps"),
+        tr("Valves"),
+    )
+    pressures, title = point.pressure_m[usable], tr("Pressure at {time}").format(time=time)
     return job.result(
         figures={
             **counts,
@@ -39,16 +52,9 @@ def run(job: Job) -> Result:
             "pressure_m": dict(zip(network.node_ids, point.pressure_m.tolist())),
             "excluded": network.names(np.flatnonzero(~job.usable)),
         },
-        notes=notes,
-        tables=[
-            Table(
-                "summary",
-                network.name,
-                [Column(name.capitalize()) for name in counts],
-                [list(counts.values())],
-            )
-        ],
-        maps=[
-            job.node_map("pressure", f"Pressure at {time}", usable, pressures, quantity="pressure")
-        ],
+        headline=headline,
+        assumed=[statement(moment, time=time, demand=(demand, "flow"))],
+        tables=[Table("summary", network.name, list(map(Column, headings)), [[*counts.values()]])],
+        main_table="summary",
+        maps=[job.node_map("pressure", title, usable, pressures, quantity="pressure", good="high")],
     )

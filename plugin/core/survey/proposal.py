@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...contract.language import tr, translatable
 from ..hydraulics.conditions import DAY_S
 from ..jobs.job import Job
 from ..network.epanet import Link
@@ -16,7 +17,11 @@ from ..setup.recording import mean_through, of_links, record
 from ..setup.zones import in_order_of_appearance, open_links
 from ..support.arrays import BoolArray, FloatArray, IndexArray
 
-INLET, CRITICAL, AVERAGE = "inlet", "critical point", "average pressure"
+INLET, CRITICAL, AVERAGE = (
+    translatable("inlet"),
+    translatable("critical point"),
+    translatable("average pressure"),
+)
 _LEAST_INLET_SHARE = 0.2
 _LEAST_ZONE_SHARE = 0.01  # many models have a PRV for a handful of houses
 
@@ -54,7 +59,9 @@ def propose(job: Job) -> list[Proposal]:
         sites = np.flatnonzero(inside & steady & allowed)
         if not (len(customers) and len(sites)):
             if len(customers):
-                job.warn(f"Nothing is proposed for {name}, which has no candidate.")
+                job.warn(
+                    tr("Nothing is proposed for {name}, which has no candidate.").format(name=name)
+                )
             continue
         inflow = delivered * inside
         inlets = np.flatnonzero(inflow > max(_LEAST_INLET_SHARE * inflow.sum(), 0))
@@ -101,11 +108,15 @@ def _zones(job: Job, is_open: BoolArray) -> tuple[IndexArray, list[str]]:
     is_large = share >= min(_LEAST_ZONE_SHARE, share.max())
     if small := len(set(pieces[(demand > 0) & ~is_large].tolist())):
         job.warn(
-            f"Pressure zones with under {_LEAST_ZONE_SHARE:.0%} of the demand get no proposed "
-            f"sites. There {'are' if small > 1 else 'is'} {small}."
+            tr(
+                "Pressure zones with under {share:.0%} of the demand get no "
+                "proposed sites. Their number: {count}."
+            ).format(share=_LEAST_ZONE_SHARE, count=small)
         )
     labels = in_order_of_appearance(pieces, pieces[(demand > 0) & is_large])
-    return labels, [f"Zone {number + 1}" for number in range(labels.max() + 1)]
+    return labels, [
+        tr("Zone {number}").format(number=number + 1) for number in range(labels.max() + 1)
+    ]
 
 
 def _deliveries(network: Network, labels: IndexArray) -> FloatArray:

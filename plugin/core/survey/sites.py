@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...contract.display import Column, MapView, Table
+from ...contract.display import Column, MapView, Table, statement
 from ...contract.errors import some_of
+from ...contract.language import tr, translatable
 from ...contract.result import Result, Site
 from ..jobs.job import Job
 from .proposal import Proposal, propose
@@ -16,7 +17,8 @@ from .proposal import Proposal, propose
 if TYPE_CHECKING:
     from ..setup.points import Match
 
-_WORST_FIRST = ("failed", "doubtful", "shared")
+_WORST_FIRST = translatable("failed"), translatable("doubtful"), translatable("shared")
+_MATCHED = translatable("matched")
 
 
 def run(job: Job) -> Result:
@@ -40,8 +42,14 @@ def run(job: Job) -> Result:
         result.tables.append(_proposal_table(result.figures["proposed"]))
     if doubts := [match for status in _WORST_FIRST for match in matches if match.status == status]:
         result.tables.append(_doubt_table(doubts))
-    result.notes = [_match_note(matches)] * bool(matches)
-    result.notes.append(f"Candidates for a new logger: {len(job.setup.candidates):,}.")
+    result.headline = statement(
+        tr("Candidates for a new logger: {count}."), count=len(job.setup.candidates)
+    )
+    result.main_table = result.tables[0].key if result.tables else ""
+    if matches:
+        result.notes = [_match_note(matches)]
+        near = tr("A point within {distance} of a pipe is taken to be on it.")
+        result.assumed = [statement(near, distance=(job.study.sites.match_distance, "length"))]
     return result
 
 
@@ -75,35 +83,52 @@ def _maps(job: Job, proposals: list[Proposal], matches: list[Match]) -> list[Map
         return job.node_map(key, title, np.array(list(merged), int), texts, kind="categories")
 
     index = job.network.node_index
-    held = [(index[m.node], m.status) for m in matches if m.node and m.status != "shared"]
-    maps = [
-        categories("proposed", "Proposed sites", [(each.site, each.kind) for each in proposals]),
-        categories("zone", "Zone", [(each.site, each.zone) for each in proposals]),
+    held = [
+        (index[m.node], tr(m.status))
+        for m in matches
+        if m.node and m.status in (_MATCHED, "doubtful")
     ]
-    return maps * bool(proposals) + [categories("match", "Match", held)] * bool(held)
+    maps = [
+        categories(
+            "proposed", tr("Proposed sites"), [(each.site, tr(each.kind)) for each in proposals]
+        ),
+        categories("zone", tr("Zone"), [(each.site, each.zone) for each in proposals]),
+    ]
+    return maps * bool(proposals) + [categories("match", tr("Match"), held)] * bool(held)
 
 
 def _proposal_table(proposed: list[dict[str, Any]]) -> Table:
-    columns = [Column("Zone"), Column("Point"), Column("Site"), Column("Lowest", "pressure")]
-    columns += [Column("Highest", "pressure"), Column("From the point", "length")]
+    columns = [
+        Column(tr("Zone")),
+        Column(tr("Point")),
+        Column(tr("Site")),
+        Column(tr("Lowest"), "pressure"),
+    ]
+    columns += [Column(tr("Highest"), "pressure"), Column(tr("From the point"), "length")]
     rows = [
-        [each["zone"], each["kind"], each["hydrant"] or each["node"]]
+        [each["zone"], tr(each["kind"]), each["hydrant"] or each["node"]]
         + [each[key] for key in ("pressure_min_m", "pressure_max_m", "distance_m")]
         for each in proposed
     ]
-    return Table("proposed", "Proposed sites", columns, rows)
+    return Table("proposed", tr("Proposed sites"), columns, rows)
 
 
 def _doubt_table(doubts: list[Match]) -> Table:
-    columns = [Column("Point"), Column("Match"), Column("Junction"), Column("Why")]
-    rows: list[list[Any]] = [[each.id, each.status, each.node, each.reason] for each in doubts]
-    return Table("matches", "Points to check", columns, rows)
+    columns = [Column(tr("Point")), Column(tr("Match")), Column(tr("Junction")), Column(tr("Why"))]
+    rows: list[list[Any]] = [[each.id, tr(each.status), each.node, each.reason] for each in doubts]
+    return Table("matches", tr("Points to check"), columns, rows)
 
 
 def _match_note(matches: list[Match]) -> str:
     used = Counter(match.pipe is None for match in matches if match.node is not None)
     statuses = Counter(match.status for match in matches)
-    return (
-        f"Of {len(matches):,} points, {used[True]:,} are at junctions and {used[False]:,} along "
-        f"pipes. Doubtful: {statuses['doubtful']:,}. With no match: {statuses['failed']:,}."
+    return tr(
+        "Of {count:,} points, {at:,} are at junctions and {along:,} along pipes. "
+        "Doubtful: {doubtful:,}. With no match: {failed:,}."
+    ).format(
+        count=len(matches),
+        at=used[True],
+        along=used[False],
+        doubtful=statuses["doubtful"],
+        failed=statuses["failed"],
     )

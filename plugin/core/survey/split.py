@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from ...contract.display import Chart, Column, Series, Table
+from ...contract.display import Chart, Column, Series, Statement, Table, statement
 from ...contract.errors import InputError, some_of
 from ...contract.files import check_writable, refuse_overwriting
+from ...contract.language import tr
 from ...contract.result import Result
 from ...contract.times import format_time
 from ..hydraulics.conditions import DAY_S
@@ -37,12 +38,13 @@ def run(job: Job) -> Result:
     figures: dict[str, Any] = {"separates": bool(len(valves)) and not cut.problem, "parts": []}
     figures |= {"other_valves": cut.other_valves, "bypass": cut.bypass}
     if not figures["separates"]:
+        problem = cut.problem or tr("Name the valves to split at (--split).")
         if study.zones.part_model or study.output.out:
-            raise InputError(cut.problem or "Name the valve to split at (--split).")
-        notes = [cut.problem or "Name the valves to split at (--split)."]
-        return job.result(figures=figures, notes=notes, tables=[_choices(job, zones)])
+            raise InputError(problem)
+        tables = [_choices(job, zones)]
+        return job.result(figures=figures, notes=[problem], tables=tables, main_table="summary")
     duration_s = time_option(document, "DURATION") if study.zones.part_model else 0
-    job.monitor.progress(0.2, "Simulating the whole model and its parts")
+    job.monitor.progress(0.2, tr("Simulating the whole model and its parts"))
     until_s = min(max(duration_s, DAY_S), _LONGEST_SAVED_S)
     split = Split(
         network, study.zones.split, study.zones.split_readings, until_s, Calendar.of(study.campaign)
@@ -50,7 +52,7 @@ def run(job: Job) -> Result:
     numbers = range(len(split.parts.names))
     chosen = [split.find_part(study.zones.part)] if study.zones.part else numbers
     parts = [_part_figures(job, split, part) for part in numbers]
-    notes = [_verdict(job, split, parts)]
+    notes = []
     if study.zones.part_model:
         for part, path in zip(chosen, _targets(job, chosen)):
             notes.append(_save(job, split, part, path, until_s if duration_s > until_s else None))
@@ -63,8 +65,15 @@ def run(job: Job) -> Result:
         also_sites=range(network.junction_count) if study.output.out else (),
         figures=figures,
         notes=notes,
+        headline=_verdict(split, parts),
+        assumed=[
+            statement(
+                tr("Above a cut valve, a demand takes its flow. Below, a reservoir gives its head.")
+            )
+        ],
         tables=[_summary(parts)],
-        maps=[zone_map(job, split.parts, "part", "Part")],
+        main_table="summary",
+        maps=[zone_map(job, split.parts, "part", tr("Part"))],
         charts=_charts(figures["valves"], split.series),
     )
 
@@ -73,10 +82,18 @@ def _choices(job: Job, zones: PressureZones) -> Table:
     network, rows = job.network, []
     for valve in np.flatnonzero(network.link_kind == LinkKind.PRV):
         cut = zones.cut(np.array([valve]))
-        verdict = f"with {some_of(cut.other_valves)}" if cut.other_valves else "alone"
-        verdict = f"no: bypassed by {some_of(cut.bypass, 2)}" if cut.bypass else verdict
+        verdict = (
+            tr("with {names}").format(names=some_of(cut.other_valves))
+            if cut.other_valves
+            else tr("alone")
+        )
+        verdict = (
+            tr("no: bypassed by {names}").format(names=some_of(cut.bypass, 2))
+            if cut.bypass
+            else verdict
+        )
         rows.append([network.link_ids[valve], verdict])
-    return Table("summary", "The model's PRVs", [Column("PRV"), Column("Separates")], rows)
+    return Table("summary", tr("The model's PRVs"), [Column("PRV"), Column(tr("Separates"))], rows)
 
 
 def _part_figures(job: Job, split: Split, part: int) -> dict[str, Any]:
@@ -100,18 +117,22 @@ def _valve_figures(split: Split, series: ValveSeries) -> dict[str, Any]:
     }
 
 
-def _verdict(job: Job, split: Split, parts: list[dict[str, Any]]) -> str:
+def _verdict(split: Split, parts: list[dict[str, Any]]) -> Statement:
     worst = np.nanmax([part["largest_difference_m"] for part in parts], initial=0.0)
-    shown = job.units.show(max(float(worst), 0.001), "pressure")
+    text = tr("Run alone, each part stays within {gap} of the whole model's pressures.")
     if split.measured:
-        return f"With the readings, pressures differ from the whole model's by up to {shown}."
-    return f"Run alone, each part stays within {shown} of the whole model's pressures."
+        text = tr("With the readings, pressures differ from the whole model's by up to {gap}.")
+    return statement(text, gap=(max(float(worst), 0.001), "pressure"))
 
 
 def _targets(job: Job, parts: list[int] | range) -> list[Path]:
     path = Path(job.study.zones.part_model or "")
     if path.suffix.lower() != ".inp":
-        raise InputError(f"{path}: a part is saved as an EPANET file, so its name ends in .inp.")
+        raise InputError(
+            tr("{path}: a part is saved as an EPANET file, so its name ends in .inp.").format(
+                path=path
+            )
+        )
     targets = [
         path if job.study.zones.part else path.with_stem(f"{path.stem}-{n + 1}") for n in parts
     ]
@@ -125,20 +146,31 @@ def _save(job: Job, split: Split, part: int, path: Path, duration_s: int | None)
     document, timed = split.part_document(part)
     if duration_s:
         document.rows("TIMES").append(Row(["DURATION", format_time(duration_s)]))
-        job.warn(f"A saved part runs for the model's first {duration_s // DAY_S} days only.")
+        job.warn(
+            tr("A saved part runs for the model's first {days} days only.").format(
+                days=duration_s // DAY_S
+            )
+        )
     write_model(document, path)
     if timed:
         job.warn(
-            f"In {path.name}, timers work {some_of(timed)} as in the whole model, because their "
-            "controls depend on another part."
+            tr(
+                "In {name}, timers work {names} as in the whole model, because their "
+                "controls depend on another part."
+            ).format(name=path.name, names=some_of(timed))
         )
-    return f"Saved {split.parts.names[part]} as {path}."
+    return tr("Saved {part} as {path}.").format(part=split.parts.names[part], path=path)
 
 
 def _summary(parts: list[dict[str, Any]]) -> Table:
-    columns = [Column("Part"), Column("Name"), Column("Junctions"), Column("Mains", "length")]
+    columns = [
+        Column(tr("Part")),
+        Column(tr("Name")),
+        Column(tr("Junctions")),
+        Column(tr("Mains"), "length"),
+    ]
     keys = ("number", "name", "junctions", "length_m")
-    return Table("summary", "Parts", columns, [[part[key] for key in keys] for part in parts])
+    return Table("summary", tr("Parts"), columns, [[part[key] for key in keys] for part in parts])
 
 
 def _charts(valves: list[dict[str, Any]], series: list[ValveSeries]) -> list[Chart]:
@@ -149,6 +181,22 @@ def _charts(valves: list[dict[str, Any]], series: list[ValveSeries]) -> list[Cha
         ]
 
     return [
-        Chart("flow", "Flow at the valves", "Hours", "Flow", curves("flow_lps"), "", "flow"),
-        Chart("head", "Outlet heads", "Hours", "Head", curves("outlet_head_m"), "", "length"),
+        Chart(
+            "flow",
+            tr("Flow at the valves"),
+            tr("Hours"),
+            tr("Flow"),
+            curves("flow_lps"),
+            "",
+            "flow",
+        ),
+        Chart(
+            "head",
+            tr("Outlet heads"),
+            tr("Hours"),
+            tr("Head"),
+            curves("outlet_head_m"),
+            "",
+            "length",
+        ),
     ]
