@@ -78,6 +78,8 @@ class Series:
                     names=", ".join(sizes),
                 )
             )
+        if _QUANTITY[measure] == "pressure":
+            return channel.values * units.metres_per(channel.unit)
         return channel.values * sizes[channel.unit]
 
 

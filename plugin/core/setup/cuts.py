@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order
 
 from ...contract.errors import InputError, some_of
-from ...contract.language import tr
+from ...contract.language import tr, tr_count
 from ..network.model import LinkKind, Network
 from ..support.arrays import BoolArray, IndexArray
 from .zones import Zones, in_order_of_appearance, way_round
@@ -71,9 +71,12 @@ class PressureZones:
                 lacking += [ids[valve]] * (valve in valves)
         if not others:
             return Cut([], [], "")
-        problem = tr(
-            "Cutting {valves} does not separate the network: the zone below is also joined to the "
-            "rest by {others}. Split there as well."
+        problem = tr_count(
+            "{valves} does not separate the network: the zone below is also joined to the rest by "
+            "{others}. Split there as well.",
+            "{valves} do not separate the network: the zone below is also joined to the rest by "
+            "{others}. Split there as well.",
+            len(lacking),
         ).format(valves=some_of(lacking), others=some_of(others, 20))
         return Cut(others, [], problem)
 

@@ -94,7 +94,7 @@ class SplitPanel(ZonePanel):
     def refresh(self) -> None:
         super().refresh()
         result, others = self.preview.result, self.preview.figure("other_valves")
-        notes = result.notes if result else []
+        notes = [*result.summary()[:1], *result.notes] if result else []
         self.editor.setEnabled(self._has_prvs())
         self.intro.setVisible(not self.zones())
         self.lacking.say("" if self.zones() else " ".join(notes))
