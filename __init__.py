@@ -14,7 +14,7 @@ __path__.append(f"{__path__[0]}/plugin/cli/as_module")  # for `python -m loggerp
 _EXPORTS = {
     "core.run.api": (
         *("inspect", "place", "score", "design", "group", "sites", "split", "dmas", "pack"),
-        *("check", "run", "export"),
+        *("check", "calibrate", "run", "export"),
     ),
     "contract.study": ("Study",),
     "contract.result": ("Result", "Layout"),

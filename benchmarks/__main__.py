@@ -18,6 +18,7 @@ AREAS = (
     "uncertainty",
     "grouping",
     "readings",
+    "calibrate",
     "dock",
 )
 _VERDICTS = {True: "met", False: "**missed**", None: ""}

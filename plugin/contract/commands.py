@@ -38,5 +38,10 @@ COMMANDS = {
         "Compare a model with what the loggers recorded, and say where it is wrong.",
         ("readings",),
     ),
+    "calibrate": Command(
+        "Calibrate from readings",
+        "Correct a model from what the loggers recorded, and say what is still unknown.",
+        ("readings",),
+    ),
 }
 ALL = tuple(COMMANDS)

@@ -55,7 +55,10 @@ def check_target(path: str | os.PathLike[str], study: Study) -> list[str]:
     """Refuses, before a run, a file that could not be written after it. Returns any warnings."""
     path = Path(path)
     extension = path.suffix.lower()
-    known = dict.fromkeys(REPORT_EXTENSIONS * (study.command in COMPARING) + EXTENSIONS)
+    own = (".inp",) * (study.command == "calibrate") + REPORT_EXTENSIONS * (
+        study.command in COMPARING
+    )
+    known = dict.fromkeys(own + EXTENSIONS)
     if extension not in known:
         raise InputError(
             tr("{path}: the extension picks the format, and must be one of {names}.{hint}").format(
@@ -103,10 +106,10 @@ def export_result(
     if result.schematic and FORMATS[extension].needs_crs:
         raise _needs_crs(path, tr("give the model real coordinates"))
     layers = points_of(result, pick, network)
-    return _write_points(path, layers, result.study.input_paths())
+    return write_points(path, layers, result.study.input_paths())
 
 
-def _write_points(path: Path, layers: list[Points], inputs: list[str]) -> list[Path]:
+def write_points(path: Path, layers: list[Points], inputs: list[str]) -> list[Path]:
     """Writes all of the layers or none, and returns the files, `path` first."""
     form, (first, *others) = FORMATS[path.suffix.lower()], layers
     # An earlier export's flow meters would pass for this layout's.

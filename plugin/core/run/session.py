@@ -36,6 +36,7 @@ _COMMANDS = {
     "dmas": "survey.dmas",
     "pack": "pack.command",
     "check": "calibrate.check",
+    "calibrate": "calibrate.fit.command",
 }
 _PLACE_METHODS = {
     "svd": "methods.svd.command",
@@ -85,20 +86,21 @@ class Session:
         """Runs the study, and writes its output file if it names one."""
         study.check_complete()
         refuse_overwriting(study.output_paths(), study.input_paths())
-        output_warnings = []
-        if study.output.out:
+        further = (study.fitting.report, study.fitting.changes) * (study.command == "calibrate")
+        outputs, output_warnings = [path for path in (study.output.out, *further) if path], []
+        for path in outputs:
             from ..export.write import check_target
 
-            output_warnings = check_target(study.output.out, study)
+            output_warnings += check_target(path, study)
         with watched(monitor or Monitor()) as monitor:
             monitor.progress(0.0, tr("Reading the model"))
             job = self.job(study, monitor, model)
             result = _result_of(job)
         if study.how_many.pick and result.layouts:
             result.layout()
-        if study.output.out:
-            result.warnings += output_warnings
-            self.export(result, Path(study.output.out), network=job.network)
+        result.warnings += output_warnings
+        for path in outputs:
+            self.export(result, Path(path), network=job.network)
         return result
 
     @lack_of_memory_explained()
@@ -123,6 +125,11 @@ class Session:
 
             check_target(path, result.study)
             return write_comparison(result, path, network or self.job(result.study).network)
+        if result.study.command == "calibrate" and path.suffix.lower() != ".json":
+            from ..calibrate.fit.outputs import write_fitted
+
+            check_target(path, result.study)
+            return write_fitted(result, path, network or self.job(result.study).network)
         if not (result.sites or result.layouts) and path.suffix.lower() != ".json":
             network = network or self.job(result.study).network
         return export_result(result, path, pick, network)

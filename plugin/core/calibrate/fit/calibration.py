@@ -112,7 +112,7 @@ class Calibration:
         self._model.project.close()
 
     def diagnose(self, monitor: Monitor) -> tuple[Estimate, list[Suspect]]:
-        """With every unknown free, so that no valve is accused of what a demand could explain."""
+        """A first fit, with the valves that it finds at fault."""
         monitor.progress(0.0, tr("Fitting the model"))
         estimate = self.search.fit(np.zeros(len(self.space.role)), (), self._sizes)
         if not self.freedom.suspects.any():
@@ -122,14 +122,14 @@ class Calibration:
         return with_defects(self.search, estimate, free, monitor.stretch(0.2, 1.0))
 
     def finish(self, first: Estimate | None, monitor: Monitor) -> tuple[Estimate, Fitted]:
-        """With only those free that the model will hold, until a whole run of it agrees."""
-        search, saved = self.search, self.space.saved
-        unknowns = first.trial.unknowns * saved if first else np.zeros(len(saved))
+        """The fit that is saved, repeated until a whole run of its model agrees with it."""
+        search = self.search
+        unknowns = first.trial.unknowns if first else np.zeros(len(self.space.role))
         defects, sizes = (first.trial.defects, first.linear.sizes) if first else ((), self._sizes)
         rounds = []
         for turn in range(_MOST_ROUNDS):
             monitor.progress(turn / _MOST_ROUNDS, tr("Fitting the model"))
-            estimate = search.fit(unknowns, defects, sizes, saved)
+            estimate = search.fit(unknowns, defects, sizes, strict=True)
             part = monitor.stretch((turn + 0.5) / _MOST_ROUNDS, (turn + 1) / _MOST_ROUNDS)
             fitted = self._written(estimate, part)
             errors = self.loads.errors(fitted.run)

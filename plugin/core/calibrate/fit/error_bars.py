@@ -40,7 +40,9 @@ class Posterior:
 
     def __init__(self, work: Calibration, estimate: Estimate, sizes: Sizes, fitted: Fitted) -> None:
         self._work, self.trial, self._fitted = work, estimate.trial, fitted
-        linear = work.search.linearised(self.trial, work.forward.slopes(self.trial), sizes)
+        linear = work.search.linearised(
+            self.trial, work.forward.slopes(self.trial), sizes, every=True
+        )
         linear.resize()
         self._linear, self._deviations = linear, np.sqrt(linear.variances)
         self._white = solve_triangular(linear.root, linear.slopes * self._deviations, lower=True)

@@ -27,7 +27,7 @@ _TAIL = 3.0  # degrees of freedom
 class Family(IntEnum):
     """Errors whose size is estimated together."""
 
-    MODEL = 0  # roughness, and the demand of single junctions
+    MODEL = 0  # roughness
     OFFSET = 1
     DAILY = 2
     NOISE = 3
@@ -48,7 +48,9 @@ class Sizes:
     def variances(self, role: IndexArray) -> FloatArray:
         """[unknown]."""
         by_role = np.ones(len(Role))
-        by_role[[Role.GROUP, Role.PIPE, Role.JUNCTION]] = self.family[Family.MODEL]
+        by_role[[Role.GROUP, Role.PIPE]] = self.family[Family.MODEL]
+        # Good roughness speaks for good demands. Bad roughness does not free them.
+        by_role[[Role.JUNCTION, Role.ZONE]] = min(self.family[Family.MODEL], 1.0)
         by_role[[Role.OFFSET, Role.DAILY]] = self.family[[Family.OFFSET, Family.DAILY]]
         return by_role[role] * self.unknown
 
@@ -75,10 +77,10 @@ class Linear:
         self.slopes, self.innovation, self.sensor = slopes, innovation, sensor
         self._noise, self._role, self._bounds = noise, space.role, space.bounds
         self.weights = np.zeros(len(innovation))
-        many = space.role <= Role.JUNCTION
-        self._few = np.flatnonzero(~many & slopes.any(axis=0))
-        by_model = slopes[:, many]
-        self._model = by_model @ by_model.T
+        self._few = np.flatnonzero((space.role > Role.ZONE) & slopes.any(axis=0))
+        by_pipes = slopes[:, space.role <= Role.PIPE]
+        by_demand = slopes[:, ~space.saved & slopes.any(axis=0)]
+        self._model, self._demands = by_pipes @ by_pipes.T, by_demand @ by_demand.T
         self._take(sizes)
 
     def solve(self, rows: FloatArray) -> FloatArray:
@@ -103,7 +105,7 @@ class Linear:
         square, count = np.zeros((2, len(Family)))
         for family, part in self._parts.items():
             square[family], count[family] = weights @ part @ weights, np.vdot(inverse, part)
-        square[Family.MODEL] = squares[self._role <= Role.JUNCTION].sum()
+        square[Family.MODEL] = squares[self._role <= Role.PIPE].sum()
         count[Family.MODEL] = np.vdot(inverse, self._model) * sizes.family[Family.MODEL]
         columns, variance, own_square = self.slopes[:, few], self.variances[few], squares[few]
         own_count = variance * ((inverse @ columns) * columns).sum(axis=0)
@@ -137,6 +139,7 @@ class Linear:
         self.covariance = sum(self._parts.values(), meters + noise.levels)  # of the noise alone
         columns = self.slopes[:, self._few] * np.sqrt(self.variances[self._few])
         whole = self.covariance + self._model * family[Family.MODEL] + columns @ columns.T
+        whole += self._demands * min(family[Family.MODEL], 1.0)
         self.root = cholesky(whole, lower=True, check_finite=False)
         fit = BoundedFit(
             self._bounds, self.slopes, self.innovation, self.variances, self.covariance, whole

@@ -28,12 +28,13 @@ class Noise:
     levels: FloatArray  # measured, or at reservoirs
     operation: FloatArray  # what follows from tanks that were not measured
 
-    def without_excuses(self) -> Noise:
-        """For the fit that is saved: a misfit that lasts is not put down to the site."""
+    def without_excuses(self, load: IndexArray) -> Noise:
+        """With nothing that lasts from one load to the next. `load` is [row]."""
         return replace(
             self,
             loggers=np.diag(np.diag(self.loggers)),
             passing_structure=np.diag(np.diag(self.passing_structure)),
+            demand=self.demand * (load[:, None] == load),
             steady_structure=np.zeros_like(self.steady_structure),
         )
 

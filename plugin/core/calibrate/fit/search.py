@@ -46,15 +46,15 @@ class Search:
         unknowns: FloatArray,
         defects: Sequence[Defect],
         sizes: Sizes,
-        free: BoolArray | None = None,
+        strict: bool = False,
         steps: int = _MOST_STEPS,
     ) -> Estimate:
-        """From these unknowns. Those that are not `free` must be 0, and stay so."""
+        """From these unknowns. If `strict`, a misfit that lasts is not put down to noise."""
         trial = self.forward.trial(unknowns, defects)
         gain = np.inf
         for _ in range(steps):
             slopes = self.forward.slopes(trial)
-            linear = self.linearised(trial, slopes, sizes, free)
+            linear = self.linearised(trial, slopes, sizes, strict)
             # Far from the answer, what the linear model cannot reach would pass for noise.
             is_near = gain < _NEAR
             for _ in range(_RESIZINGS * is_near):
@@ -67,14 +67,15 @@ class Search:
         return Estimate(trial, linear, slopes.by_loss[self.rows], linear.log_volume - cost / 2)
 
     def linearised(
-        self, trial: Trial, slopes: Slopes, sizes: Sizes, free: BoolArray | None = None
+        self, trial: Trial, slopes: Slopes, sizes: Sizes, strict: bool = False, every: bool = False
     ) -> Linear:
+        """In the unknowns that a model can hold, or in `every` one."""
         rows = self.rows
-        steady = slopes.steady[rows] if free is None else slopes.steady[rows] * free
+        steady = slopes.steady[rows] * (self.forward.space.saved | every)
         innovation = self.misfit(trial) + steady @ trial.unknowns
         noise = noise_of(self.forward, trial, slopes, rows, self.tanks)
-        if free is not None:
-            noise = noise.without_excuses()
+        if strict:
+            noise = noise.without_excuses(np.nonzero(rows)[1])
         return Linear(steady, innovation, noise, self.forward.space, np.nonzero(rows)[0], sizes)
 
     def misfit(self, trial: Trial) -> FloatArray:

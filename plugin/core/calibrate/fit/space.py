@@ -26,8 +26,8 @@ class Role(IntEnum):
     GROUP = 0  # of pipes
     PIPE = 1  # or a throttle valve
     JUNCTION = 2
-    ZONE = 3  # of demand
-    DEVICE = 4  # a pump, a regulating valve or a reservoir
+    ZONE = 3  # of demand, that no meter sees
+    DEVICE = 4  # a pump, a regulating valve, a reservoir, or a zone that a meter sees
     OFFSET = 5
     DAILY = 6  # a zone's demand at one time of day
     THROTTLE = 7
@@ -98,12 +98,14 @@ class Space:
         groups = unknowns.pipe_group.max(initial=-1) + 1
         row = np.asarray(abs(steady).argmax(axis=0)).ravel()
         own = _roles(network.link_kind, network.junction_count, size)[row]
-        own[:groups], own[groups : groups + len(metered)] = Role.GROUP, Role.ZONE
+        own[:groups], own[groups : groups + len(metered)] = (
+            Role.GROUP,
+            np.where(self.metered, Role.DEVICE, Role.ZONE),
+        )
         extra = (np.full(np.count_nonzero(each), role) for role, each in others.items())
         self.role = np.concatenate([own, *extra])
         # Pressures alone cannot tell demand from roughness, so only metered demand is changed.
-        self.saved = self.role != Role.JUNCTION
-        self.saved[groups : groups + len(metered)] = self.metered
+        self.saved = ~np.isin(self.role, (Role.JUNCTION, Role.ZONE))
         columns = np.flatnonzero((own == Role.PIPE) & (abs(steady).sum(axis=0) > 0))
         columns = columns[network.is_pipe[row[columns]]]
         pipes, deviation = row[columns], errors.pipe_resistance

@@ -64,7 +64,7 @@ class _Inquiry:
         self._search, self._sound, self._monitor = search, sound, monitor
         role = search.forward.space.role
         # Roughness may have been bent to hide the defect, so the search starts without it.
-        self._start = np.where(role <= Role.JUNCTION, 0.0, sound.trial.unknowns)
+        self._start = np.where(role <= Role.PIPE, 0.0, sound.trial.unknowns)
         self._defects: list[Defect] = []
         self._fits: dict[int, Estimate] = {}
 
