@@ -11,6 +11,7 @@ from qgis.PyQt.QtWidgets import QMessageBox
 from ...contract.errors import some_of
 from ...contract.language import tr, translatable
 from ...contract.result import Result
+from ..state.result_studies import presented
 from ..state.session import Session
 from ..widgets import messages
 from .files import ask_to_save
@@ -49,7 +50,7 @@ def _write(session: Session, result: Result, count: int | None, path: Path) -> N
         text = text.format(files=names, folder=path.parent)
         session.tell(text, messages.SUCCESS)
 
-    study = session.outcome.presented(result.study)
+    study = presented(session, result.study)
     shown = replace(result, study=study, units=session.units)
     session.worker.export(shown, path, count, written, session.fail)
 

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from qgis.PyQt.QtWidgets import QMessageBox
 
 from ...contract.language import tr
+from ..state.result_studies import staleness
 from ..state.session import Session
 
 
@@ -14,7 +15,7 @@ def when_current(session: Session, then: Callable[[], None]) -> None:
     """Calls `then` if the result is up to date, or if the user wants it as it is."""
 
     def ask() -> None:
-        if not (reason := session.outcome.staleness()):
+        if not (reason := staleness(session)):
             then()
             return
         window, roles = session.iface.mainWindow(), QMessageBox.ButtonRole

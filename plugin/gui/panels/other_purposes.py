@@ -10,6 +10,7 @@ from ...contract.display import Table
 from ...contract.language import tr, translatable
 from ...contract.result import Result
 from ..state.pages import Page
+from ..state.result_studies import scoring_study
 from ..state.session import Session
 from ..widgets.parts import Notice, column, hint_label, scroll_to
 from ..widgets.tables import TableWidget
@@ -57,7 +58,7 @@ class OtherPurposesPanel(Panel):
         result, nodes = outcome.result, outcome.nodes
         if result is None:
             return
-        study = outcome.scoring_study(nodes).changed(
+        study = scoring_study(session, nodes).changed(
             all_purposes=True, errors=result.study["errors"]
         )
 

@@ -28,6 +28,7 @@ from ..dialogs.stale import when_current
 from ..editors.forms import SettingsForm
 from ..editors.picking import tool_button
 from ..state.pages import Page
+from ..state.result_studies import flow_tried, presented
 from ..state.session import Session
 from ..widgets import messages
 from ..widgets.parts import Notice, column, folding_box, text_label, theme_icon
@@ -215,14 +216,14 @@ def _pack_study(session: Session, folder: Path) -> Study:
     if study.command != "design":
         changes |= {"flow_tests": None, "auto_flow_tests": 0}
         changes["pack_purpose"] = "demands" if study.placement.method == "svd" else "leaks"
-        changes["delta_d"] = outcome.delta_d
+        changes["delta_d"] = flow_tried(session)
     else:
         changes["pack_purpose"] = "roughness"
         changes["loggers"] = str(study.counts[-1])
         if study.loads.auto_flow_tests:
             changes |= {"flow_tests": outcome.flow_tests, "auto_flow_tests": 0}
     changes |= {"pack_folder": str(folder), "count_reason": reason or None, "pick": None}
-    return outcome.presented(study.changed(command="pack", nodes=nodes, **changes))
+    return presented(session, study.changed(command="pack", nodes=nodes, **changes))
 
 
 PANELS = (PackPanel,)

@@ -17,6 +17,7 @@ from ..editors.picking import MapToolButton, source_of
 from ..editors.result_charts import ResultCharts
 from ..editors.result_map import ResultMap
 from ..state.pages import Page, Step
+from ..state.result_studies import staleness
 from ..state.scores import headline_of, loggers_text, main_chart_of, says_something
 from ..state.session import Session
 from ..widgets.chart import Point
@@ -51,7 +52,9 @@ class CautionPanel(Panel):
         if outcome.is_partial:
             return tr("This is the best so far. The search goes on.")
         stopped = tr("You stopped the search. This is the best that it had found.")
-        return outcome.staleness() or (stopped if outcome.result and outcome.result.stopped else "")
+        return staleness(self.session) or (
+            stopped if outcome.result and outcome.result.stopped else ""
+        )
 
 
 class ResultsPanel(Panel):

@@ -76,6 +76,8 @@ class HydrantsPanel(Panel):
 
     def _summary(self) -> str:
         session, sites = self.session, self.session.setting_out.sites
+        if session.setting_out.problem:
+            return messages.without_flags(session.setting_out.problem)
         if any(isinstance(session.get(marks.setting), str) for marks in _ROLES):
             return tr("At the sites in your files.")  # only a run can count these
         scope = session.setting_out.scope()

@@ -12,16 +12,14 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 from ...contract.errors import InputError
 from ...contract.language import tr
 from ...contract.result import Layout, Result
-from ...contract.study import Study, settings_of
+from ...contract.study import Study
 from ...gis.overlays import loggers_overlay, marks_overlay
 from ...gis.site_marks import EXCLUDED, NEW_METERS, PLANNED_TESTS
 from .choices import Change
+from .result_studies import detection_study, scoring_study
 
 if TYPE_CHECKING:
     from .session import Session
-
-# These change how a result is shown or written, and not what it is.
-PRESENTATION = ("crs", "pressure_unit", "flow_unit", "length_unit")
 
 
 @dataclass(frozen=True)
@@ -65,12 +63,6 @@ class Outcome(QObject):
     @property
     def figures(self) -> dict[str, Any]:
         return self.result.figures if self.result else {}
-
-    @property
-    def delta_d(self) -> float | None:
-        """The one extra flow that the result tried, unless it tried a range of leaks."""
-        is_range = len(self.figures.get("leak_sizes_lps") or ()) > 1
-        return None if is_range else self.figures.get("delta_d_lps", self.study.placement.delta_d)
 
     @property
     def flow_tests(self) -> list[str]:
@@ -202,7 +194,7 @@ class Outcome(QObject):
                 self.changed.emit()
                 session.map.release()
 
-        session, study = self._session, self.scoring_study(nodes)
+        session, study = self._session, scoring_study(self._session, nodes)
         session.when_ready(lambda: session.worker.what_if(study, scored, session.fail))
 
     def with_detection(self, done: Callable[[Result], None]) -> None:
@@ -218,57 +210,17 @@ class Outcome(QObject):
             if known_nodes == nodes and score.study.command == "score":
                 done(score)
                 return
-        self._run(self._detection_study(nodes), scored)
-
-    def scoring_study(self, nodes: Sequence[str]) -> Study:
-        """The study that scores a layout as the result's own layouts were scored."""
-        if self.study.command != "design":
-            return self._detection_study(nodes)
-        own: dict[str, Any] = {"own_layout": list(nodes), "own_meters": self.meters or None}
-        own["uncertain"] = "uncertain" in self.figures  # some searches imply it
-        return self.presented(self.study.changed(search="none", **own))
-
-    def _detection_study(self, nodes: Sequence[str]) -> Study:
-        study = self.study.changed(command="score", nodes=list(nodes), delta_d=self.delta_d)
-        if self.study.command == "design":
-            study = study.changed(method="coverage")
-        elif study.placement.method == "svd":
-            study = study.changed(errors="paper")  # its indicator, as in the result
-        return self.presented(study)
+        self._run(detection_study(self._session, nodes), scored)
 
     def with_score(self, nodes: Sequence[str], done: Callable[[Result], None]) -> None:
         """Scores any layout, without showing it."""
-        self._run(self.scoring_study(nodes), done)
+        self._run(scoring_study(self._session, nodes), done)
 
     def _run(self, study: Study, done: Callable[[Result], None]) -> None:
         session = self._session
         session.when_ready(
             lambda: session.worker.run(study, done, session.fail, progress=session.progressed.emit)
         )
-
-    def presented(self, study: Study) -> Study:
-        """`study` with today's model file, CRS and units."""
-        now = {name: self._session.get(name) for name in PRESENTATION}
-        return study.changed(model=str(self._session.model), **now)
-
-    def staleness(self) -> str:
-        """Why the result no longer answers the study, or nothing."""
-        if self.result is None or self.is_partial:
-            return ""
-        known = self.result.model_fingerprint
-        if known and known != self._session.drawing.fingerprint:
-            return tr("The model has changed since this result.")
-        then, now = self.result.study, self._session.study()
-        names = settings_of(then.command).keys() - {*PRESENTATION}
-        if "errors" in names and (then["errors"], now["errors"]) == ("paper", "field"):
-            return tr("This result allows only for the papers' errors, not for those of the field.")
-        if not any(study[name] for study in (then, now) for name in ("budget", "weight")):
-            names -= {"cost"}  # alone it moves no site, and the field pack asks for it
-        if set(then["pinned"] or ()) <= set(self._session.ids("pinned")) <= set(self.nodes):
-            names -= {"pinned"}
-        if then.command != now.command or any(then[name] != now[name] for name in names):
-            return tr("You have changed the study since this result.")
-        return ""
 
     def redraw(self) -> None:
         session = self._session

@@ -86,6 +86,7 @@ class Session(Choices):
             self.get("pressure_unit") or own.pressure,
             self.get("flow_unit") or own.flow,
             self.get("length_unit") or own.length,
+            own.gravity,
         )
 
     @property
