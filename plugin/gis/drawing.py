@@ -39,7 +39,9 @@ class Elements(dict[str, Element]):
         self._indexed: list[Element] = []
 
     def __missing__(self, name: str) -> Element:
-        return (self._others or {})[name]
+        if self._others is None:
+            raise KeyError(name)
+        return self._others[name]
 
     def offers(self, name: str) -> bool:
         return name in self or name in (self._others or ())

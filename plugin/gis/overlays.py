@@ -165,7 +165,7 @@ def loggers_overlay(nodes: Sequence[str], pinned: Collection[str], drawing: Draw
 def sight_line_overlay(node: str, logger: str | None, drawing: Drawing) -> Overlay:
     """An arrow from a leak to the logger that notices it."""
     ends = [drawing.nodes[node].geometry.asPoint()]
-    ends += [drawing.place_of(logger).asPoint()] if logger in drawing.nodes else []
+    ends += [drawing.place_of(logger).asPoint()] if logger and logger in drawing.nodes else []
     rows: list[Row] = [(QgsGeometry.fromPolylineXY(ends), [node])] if len(ends) > 1 else []
     arrow = line(VERMILION, 0.7, marker("arrowhead", CLEAR, 4, VERMILION, 0.7))
     return Overlay(
