@@ -65,12 +65,14 @@ class Boundaries:
                     project.node_values(end)[node] for end in (Node.MIN_LEVEL, Node.MAX_LEVEL)
                 )
                 level = (values - network.elevation_m[node]) / length
-                hair = min(_HAIR, (high - low) / 2)
-                self._settings.append((node, Node.TANK_LEVEL, level.clip(low + hair, high - hair)))
+                if high - low > 2 * _HAIR:
+                    level = level.clip(low + _HAIR, high - _HAIR)
+                    self._settings.append((node, Node.TANK_LEVEL, level))
             else:
                 project.call("setnodevalue", node + 1, Node.PATTERN, 0.0)
                 self.unmeasured[node] = np.isnan(values)
-                self._settings.append((node, Node.ELEVATION, values / length))
+                depth = project.node_values(Node.TANK_LEVEL)[node]  # of a tank with no diameter
+                self._settings.append((node, Node.ELEVATION, values / length - depth))
 
     def impose(self, moment: int) -> None:
         """`moment` is an index into the times."""

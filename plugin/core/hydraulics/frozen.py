@@ -15,6 +15,7 @@ from ...contract.times import format_time
 from ..network.epanet import Link, Node, Option, State
 from ..network.model import LinkKind, Network
 from ..support.arrays import BoolArray, FloatArray, IndexArray
+from ..support.watch import still_working
 from .conditions import Conditions
 from .headloss import head_loss_of
 from .levels import Levels
@@ -43,6 +44,7 @@ class FrozenModel:
 
     def __init__(self, network: Network) -> None:
         self.network = network
+        still_working(tr("Solving the network"), 0.0)
         self.project = project = Solver(network, _SCHEDULES.sub("", network.text))
         count = network.junction_count
         self._flow_size, self._length_size = map(project.units.size, ("flow", "length"))
@@ -117,6 +119,7 @@ class FrozenModel:
     def converge(self) -> bool:
         """Solves as the project now stands, as tightly as round-off allows."""
         for step in range(self.accuracy, len(ACCURACIES)):
+            still_working(tr("Solving the network"), (step + 1) / (len(ACCURACIES) + 1))
             self.project.call("setoption", Option.ACCURACY, ACCURACIES[step])
             self.project.call("setoption", Option.TRIALS, _TRIALS[step])
             try:

@@ -45,7 +45,7 @@ class Zones:
             return self.of_node[wanted]
         listed = some_of([f"{n} ({name})" for n, name in zip(numbers, self.names)], 12)
         hint = did_you_mean(wanted, self.names)
-        message = tr("{wanted} is none of these: {names}.")
+        message = tr("There is no part or DMA {wanted}. They are: {names}.")
         raise InputError(message.format(wanted=wanted, names=listed) + hint)
 
 

@@ -116,5 +116,5 @@ def test_a_study_is_limited_to_a_dma_or_a_polygon(street):
         result = loggerplan.score(street(), nodes=["D"], existing=["A"], delta_d=1, **limit)
         assert result.dp_m.keys() == set("CDEF") and "outside the study" in result.warnings[0]
         assert set(loggerplan.place(street(), loggers=2, **limit).layout().nodes) < set("CDEF")
-    with pytest.raises(InputError, match=r"North is none of these: 1 \(DMA 1\)"):
+    with pytest.raises(InputError, match=r"no part or DMA North. They are: 1 \(DMA 1\)"):
         loggerplan.place(street(), dma_meters=METERS, dma="North")

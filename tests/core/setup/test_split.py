@@ -115,7 +115,7 @@ def test_wrong_valves_parts_and_files_are_refused(street):
     model = street()
     for settings, message in (
         ({"split": ["AB"]}, "AB is not a pressure-reducing valve"),
-        ({"split": ["V"], "part": "7"}, "no part 7.*Below V"),
+        ({"split": ["V"], "part": "7"}, "no part or DMA 7.*Below V"),
         ({"split": ["V"], "part": "2", "part_model": model}, "one of this study's inputs"),
     ):
         with pytest.raises(InputError, match=message):
