@@ -56,9 +56,14 @@ def sensor_tables(verdict: Verdict) -> list[Table]:
 
 
 def _row(each: Agreement) -> list[Any]:
-    errors = [round(e, 3) if each.count else None for e in (each.bias, each.rmse, each.largest)]
+    errors = [_shown(error) for error in (each.bias, each.rmse, each.largest)]
     names = each.sensor.name, each.sensor.site, tr(STATUS_WORDS[each.status])
     return [*names, *errors, each.count, each.set_aside]
+
+
+def _shown(error: float) -> float | None:
+    """Less than a millimetre is none."""
+    return None if np.isnan(error) else error if abs(error) >= 0.001 else 0.0
 
 
 def criteria_table(verdict: Verdict, units: Units) -> Table:

@@ -44,7 +44,9 @@ def test_a_fault_is_set_aside_and_nothing_else_though_the_model_is_wrong(name, t
     spoil, expected = SPOILERS[name]
     result = check(tmp_path, spoil(readings(rougher, noise=0.03)))
     assert faults(result) == expected
-    assert by_sensor(result)["D"]["set_aside"] == result["screening"][-1]["readings"]
+    assert by_sensor(result)["D"]["set_aside"] == max(
+        each["readings"] for each in result["screening"]
+    )
 
 
 def valve_shut(town):

@@ -13,6 +13,7 @@ from matplotlib import rc_context
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
+from matplotlib.transforms import Bbox
 
 from ....contract.display import Chart
 from ....contract.language import tr
@@ -22,7 +23,7 @@ from ...export.picture import draw_network
 from ...network.model import Network
 from ..views import STATUS_WORDS
 
-WIDTH_IN, CHART_HEIGHT_IN, MAP_HEIGHT_IN = 7.0, 1.9, 4.6
+WIDTH_IN, CHART_HEIGHT_IN, MAP_HEIGHT_IN = 7.0, 1.9, 5.6
 _DOTS_PER_INCH, _MOST_LABELS = 150, 60
 _INK, _GREY = "#1c2833", "#8a949c"
 _LINE_COLOURS = ("#0072b2", "#d55e00", "#8a949c", "#009e73")
@@ -51,7 +52,7 @@ def _png(figure: Figure) -> bytes:
 
 @_drawing()
 def map_png(result: Result, network: Network) -> bytes:
-    """The sensors by their verdict, each with its RMSE."""
+    """The sensors by their verdict, with the RMSE of those that fail."""
     figure = Figure(figsize=(WIDTH_IN, MAP_HEIGHT_IN), layout="constrained")
     axes = figure.add_subplot(aspect="equal")
     axes.set_axis_off()
@@ -66,7 +67,9 @@ def map_png(result: Result, network: Network) -> bytes:
             )
     figure.legend(loc="outside lower center", ncols=7, frameon=False)
     figure.draw_without_rendering()
-    halo, taken = [withStroke(linewidth=2.5, foreground="white")], list[Any]()
+    halo, taken = [withStroke(linewidth=2.5, foreground="white")], list[Bbox]()
+    for x, y in axes.transData.transform([(each["x"], each["y"]) for each in sensors]):
+        taken.append(Bbox.from_bounds(x - 4, y - 4, 8, 8))
     for sensor in sorted(sensors, key=lambda each: each["status"] != "fail")[:_MOST_LABELS]:
         text = axes.annotate(
             *(_label(sensor, result.units), (sensor["x"], sensor["y"]), (0, 0)),
@@ -77,7 +80,7 @@ def map_png(result: Result, network: Network) -> bytes:
             zorder=6,
             in_layout=False,
         )
-        for across, up in ((7, 5), (-7, 5), (7, -7), (-7, -7), (7, 15), (-7, -17)):
+        for across, up in [(side, up) for up in (0, 8, -8, 16, -16, 24, -24) for side in (7, -7)]:
             text.set(position=(across, up), ha="left" if across > 0 else "right")
             box = text.get_window_extent()
             if not box.count_overlaps(taken) and 0 < box.x0 < box.x1 < figure.bbox.x1:
@@ -88,7 +91,7 @@ def map_png(result: Result, network: Network) -> bytes:
 
 def _label(sensor: dict[str, Any], units: Units) -> str:
     key, quantity = ("rmse_lps", "flow") if sensor["kind"] == "flow" else ("rmse_m", "pressure")
-    error = f"  {units.show(sensor[key], quantity)}" if sensor["compared"] else ""
+    error = f"  {units.show(sensor[key], quantity)}" if sensor["status"] == "fail" else ""
     return sensor["sensor"] + error
 
 

@@ -15,17 +15,17 @@ from .figures import CHART_HEIGHT_IN, MAP_HEIGHT_IN, WIDTH_IN, chart_png, map_pn
 
 WIDTH = 640  # of its pictures and its text, in pixels
 _MOST_ROWS, _MOST_CHARTS = 200, 100
+# Qt gives h1 and h2 sizes of its own, and skips the rule for wide screens.
 _STYLE = f"""
-body {{ font-family: 'Segoe UI', Helvetica, Arial, sans-serif; font-size: 10pt; color: #1c2833; }}
-h1 {{ font-size: 17pt; margin-bottom: 2px; }}
-h2 {{ font-size: 12pt; margin-top: 20px; margin-bottom: 6px; page-break-after: avoid; }}
-table {{ border-collapse: collapse; }}
-th {{ background-color: #e8edf1; font-size: 9pt; }}
-td {{ border-bottom: 1px solid #d5dbe0; font-size: 9pt; }}
+body {{ font-family: 'Segoe UI', Helvetica, Arial, sans-serif; font-size: 13px; color: #1c2833; }}
+table {{ border-collapse: collapse; margin-top: 14px; }}
+th {{ background-color: #e8edf1; font-size: 11px; }}
+td {{ border-bottom: 1px solid #d5dbe0; font-size: 11px; }}
 li {{ margin-bottom: 4px; }}
-.headline {{ font-size: 13pt; font-weight: bold; }}
+.title {{ font-size: 21px; font-weight: bold; }}
+.heading {{ font-size: 15px; font-weight: bold; background-color: white; }}
 .aside {{ color: #55626c; }}
-html > body {{ max-width: {WIDTH}px; margin: 24px auto; }}
+@media (min-width: {WIDTH}px) {{ body {{ max-width: {WIDTH}px; margin: 24px auto; }} }}
 """
 
 
@@ -34,8 +34,8 @@ def report_html(result: Result, network: Network) -> str:
     title, units = tr(COMMANDS[result.study.command].title), result.units
     headline, *assumed = result.summary()
     parts = [
-        f"<h1>{escape(title)}: {escape(network.name)}</h1>",
-        f'<p class="headline">{escape(headline)}</p>',
+        f'<p class="title">{escape(title)}: {escape(network.name)}</p>',
+        f'<p class="heading">{escape(headline)}</p>',
         f'<p class="aside">{escape(" ".join(assumed))}</p>',
         _listed(tr("What the readings suggest"), result.notes),
     ]
@@ -43,9 +43,6 @@ def report_html(result: Result, network: Network) -> str:
         parts.append(_picture(map_png(result, network), MAP_HEIGHT_IN, tr("Map of the sensors")))
     parts += [_table(table, units) for table in result.tables if table.rows]
     parts.append(_listed(tr("Warnings"), result.warnings))
-    if result.charts:
-        heading = escape(tr("Measured and modelled"))
-        parts.append(f'<h2 style="page-break-before: always">{heading}</h2>')
     for chart in result.charts[:_MOST_CHARTS]:
         parts.append(_picture(chart_png(chart, units), CHART_HEIGHT_IN, chart.title))
     parts.append(_more(len(result.charts) - _MOST_CHARTS))
@@ -57,7 +54,7 @@ def report_html(result: Result, network: Network) -> str:
 
 def _listed(title: str, sentences: list[str]) -> str:
     items = "".join(f"<li>{escape(sentence)}</li>" for sentence in sentences)
-    return f"<h2>{escape(title)}</h2><ul>{items}</ul>" if items else ""
+    return f'<p class="heading">{escape(title)}</p><ul>{items}</ul>' if items else ""
 
 
 def _picture(png: bytes, height_in: float, title: str) -> str:
@@ -78,10 +75,11 @@ def _table(table: Table, units: Units) -> str:
         )
 
     rows = "\n".join(row("td", cells) for cells in table.texts(units)[:_MOST_ROWS])
-    return (
-        f'<h2>{escape(table.title)}</h2><table width="100%" cellspacing="0" cellpadding="3">'
-        f"<thead>{row('th', table.headings(units))}</thead>\n{rows}</table>"
-    ) + _more(len(table.rows) - _MOST_ROWS)
+    # Among the table's headings, its title cannot be left behind on the page before.
+    title = f'<th class="heading" align="left" colspan="{len(is_text)}">{escape(table.title)}</th>'
+    head = f"<thead><tr>{title}</tr>{row('th', table.headings(units))}</thead>"
+    more = _more(len(table.rows) - _MOST_ROWS)
+    return f'<table width="100%" cellspacing="0" cellpadding="4">{head}\n{rows}</table>{more}'
 
 
 def _more(count: int) -> str:

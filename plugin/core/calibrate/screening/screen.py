@@ -62,7 +62,8 @@ def screened(
     for warning in (*campaign.warnings, *run.warnings):
         job.warn(warning)
     run = replace(run, campaign=replace(campaign, records=screening.records))
-    return Screened(run, screening.findings, day)
+    gravest_first = sorted(screening.findings, key=lambda finding: -finding.fault)
+    return Screened(run, gravest_first, day)
 
 
 def require_comparable(job: Job, campaign: Campaign) -> None:
