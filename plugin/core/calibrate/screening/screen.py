@@ -23,10 +23,12 @@ from ..daily import Daily, daily
 from ..hourly import hourly
 from ..replay import Replay, replay
 from . import stretches, whole
+from .evidence import Evidence
 from .findings import Action, Finding
 from .rulings import Rulings
 
-_WHOLE = (whole.wrong_units, whole.wrong_flow_units, whole.swaps, whole.wrong_clocks, whole.offsets)
+# Each is asked once those before it have had their say.
+_WHOLE = whole.swaps, whole.wrong_units, whole.wrong_flow_units, whole.wrong_clocks, whole.offsets
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,7 +137,7 @@ class _Screening:
             monitor.progress(0.5 + 0.5 * turn / len(_WHOLE), doing)
             if evidence is None:
                 now = replace(run, campaign=replace(run.campaign, records=self._witnesses()))
-                evidence = whole.Evidence(now, hourly(now), day)
+                evidence = Evidence(now, hourly(now), day)
             before = list(self.records)
             for finding in find(evidence):
                 self._note(finding, before=before)

@@ -54,7 +54,7 @@ def _sags(record: Record, first_s: int, last_s: int) -> bool:
     if not 2 <= start < end <= len(record.values) - 2:
         return False
     around = record.values[[start - 2, end + 1]].min()
-    return bool(around - np.median(record.values[start:end]) > _SPIKE_M)
+    return bool(around - np.median(record.values[start:end]) > _least_spike_m(record))
 
 
 def flat(record: Record, modelled: FloatArray | None) -> BoolArray:

@@ -2,20 +2,17 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from functools import cached_property
 from itertools import combinations
 
 import numpy as np
 
 from ....contract.units import FLOW_UNITS
-from ...readings.campaign import Fault, Measure, Sensor
+from ...readings.campaign import Fault, Measure
 from ...readings.conversion import size_of
-from ...support.arrays import BoolArray, FloatArray, IndexArray
+from ...support.arrays import FloatArray
 from ...tables.moments import HOUR_S
-from ..daily import Daily
-from ..hourly import LAGS, Hourly, correlations, match_with_model
-from ..replay import Replay
+from ..hourly import LAGS, correlations, match_with_model
+from .evidence import Evidence
 from .findings import Action, Finding
 
 _PRESSURE_UNITS = ("m", "bar", "psi", "kPa", "ft", "mbar", "MPa")
@@ -24,53 +21,11 @@ _LEAST_OFFSET_M = 1.0
 _ALIKE = 0.7  # a correlation of hourly changes
 
 
-@dataclass(frozen=True, eq=False)
-class Evidence:
-    run: Replay
-    hours: Hourly
-    day: Daily
-
-    @cached_property
-    def sensors(self) -> list[Sensor]:
-        return [record.sensor for record in self.run.campaign.records]
-
-    @cached_property
-    def is_head(self) -> BoolArray:
-        """[record] a pressure or head that has readings. One that drives the model is a witness."""
-        has_readings = np.isfinite(self.hours.measured).any(axis=1)
-        return has_readings & [sensor.kind is not Measure.FLOW for sensor in self.sensors]
-
-    @cached_property
-    def loggers(self) -> list[int]:
-        return np.flatnonzero(self.is_head & ~np.array(self.run.driven)).tolist()
-
-    @cached_property
-    def night_error(self) -> FloatArray:
-        return self.hours.median(self.hours.errors, self.day.quiet)
-
-    def at_rest(self, values: FloatArray) -> FloatArray:
-        """[record] in the quiet hours, or at any if it has none of those."""
-        night = self.hours.median(values, self.day.quiet)
-        return np.where(np.isnan(night), self.hours.median(values), night)
-
-    @cached_property
-    def night_loss(self) -> FloatArray:
-        """[record, record] the model's, between two heads."""
-        nodes = np.array([sensor.element for sensor in self.sensors]) * self.is_head
-        return self.day.night_loss_between(nodes)
-
-    def witnesses(self, record: int) -> IndexArray:
-        """The other heads of its zone that were read at night, the nearest by loss first."""
-        is_witness = self.is_head & np.isfinite(self.night_error + self.night_loss[record])
-        order = np.argsort(self.night_loss[record], kind="stable")
-        return order[is_witness[order] & (order != record)]
-
-
 def wrong_units(evidence: Evidence) -> list[Finding]:
     """Read in another unit, its pressure at rest would be the model's, and so would its swings."""
     hours, found = evidence.hours, []
     measured, modelled = evidence.at_rest(hours.measured), evidence.at_rest(hours.modelled)
-    errors = measured - modelled
+    errors, nearby = measured - modelled, evidence.at_rest(evidence.expected)
     for record in evidence.loggers:
         sensor = evidence.sensors[record]
         datum = sensor.datum_m * (sensor.kind is Measure.PRESSURE)
@@ -78,7 +33,8 @@ def wrong_units(evidence: Evidence) -> list[Finding]:
         if expected < 5:
             continue
         unit, factor = nearest_unit(sensor.unit, read, expected)
-        miss, is_gross = abs(read * factor - expected), not 1 / 3 < factor < 3
+        miss = min(abs(read * factor + datum - each[record]) for each in (modelled, nearby))
+        is_gross = not 1 / 3 < factor < 3
         is_shared = any(
             abs(errors[other] - errors[record]) < 0.1 * abs(errors[record]) and not is_gross
             for other in evidence.witnesses(record)
@@ -129,15 +85,18 @@ def swaps(evidence: Evidence) -> list[Finding]:
     hours, sensors = evidence.hours, evidence.sensors
     loggers = [each for each in evidence.loggers if sensors[each].kind is Measure.PRESSURE]
     datum = np.array([[sensor.datum_m] for sensor in sensors])
-    measured, modelled = hours.measured - datum, hours.modelled - datum
-    at_rest = evidence.at_rest(measured)[:, None] - evidence.at_rest(modelled)
-    pairs = []
-    for pair in map(list, combinations(loggers, 2)):
-        own, crossed = (_rms(measured[pair] - modelled[sites]) for sites in (pair, pair[::-1]))
-        night, crossed_night = np.abs(at_rest[pair, pair]), np.abs(at_rest[pair, pair[::-1]])
-        by_day = (own > _LEAST_OFFSET_M) & (crossed < 0.3 * own)
+    measured, pairs = hours.measured - datum, []
+    models = hours.modelled - datum, evidence.expected - datum
+    at_rest = [evidence.at_rest(measured)[:, None] - evidence.at_rest(each) for each in models]
+    own_day = np.fmin.reduce([_rms(measured - each) for each in models])
+    own_night = np.fmin.reduce([np.abs(each.diagonal()) for each in at_rest])
+    misfits = [each for each in loggers if np.fmax(own_day, own_night)[each] > _LEAST_OFFSET_M]
+    for pair in map(list, combinations(misfits, 2)):
+        own, night = own_day[pair], own_night[pair]
+        crossed = np.fmin.reduce([_rms(measured[pair] - each[pair[::-1]]) for each in models])
+        crossed_night = np.fmin.reduce([np.abs(each[pair, pair[::-1]]) for each in at_rest])
         by_night = (night > _LEAST_OFFSET_M) & (crossed_night < np.minimum(0.25 * night, 2))
-        if by_day.all() or (by_night.all() and (crossed**2).sum() < (own**2).sum()):
+        if (crossed < 0.3 * own).all() or (by_night.all() and crossed @ crossed < own @ own):
             pairs.append((float(crossed.sum()), pair))
     found: dict[int, Finding] = {}
     for _, pair in sorted(pairs):
@@ -166,7 +125,8 @@ def wrong_clocks(evidence: Evidence) -> list[Finding]:
     in_step = correlations(unusual, unusual)
     for record, sensor in enumerate(sensors):
         peers = (closeness[record] > _ALIKE) & (np.arange(len(sensors)) != record)
-        votes = np.bincount((best[record] * is_clear[record])[peers], minlength=1)
+        peers &= is_clear[record] | (best[record] == 0)  # the others cannot tell
+        votes = np.bincount(best[record, peers], minlength=1)
         if not (lag := int(votes.argmax())) or evidence.run.driven[record]:
             continue
         lagged = peers & (best[record] == lag)
@@ -196,7 +156,8 @@ def offsets(evidence: Evidence) -> list[Finding]:
         usual = np.median(night[near])
         offset, apart = night[record] - usual, np.abs(night[witnesses] - night[record])
         # Head that is lost by day is lost at night too, in proportion.
-        by_loss = 2 * share / (1 - share) * max(growth[record] * np.sign(offset), 0)
+        own_growth = growth[record] - np.median(growth[near])
+        by_loss = 2 * share / (1 - share) * max(own_growth * np.sign(offset), 0)
         doubt = by_loss + loss + 2 * np.median(np.abs(night[near] - usual))
         is_steady = (
             abs(growth[record]) < 0.2 * abs(offset) or alike[record, witnesses].max() > _ALIKE

@@ -24,6 +24,7 @@ _REASONS = {
     ),
     Fault.USER: translatable("You left it out."),
 }
+_ATMOSPHERE_M = 9.3, 11.0
 _ACTIONS = {
     Action.SET_ASIDE: translatable("Set aside"),
     Action.CORRECTED: translatable("Corrected"),
@@ -38,6 +39,8 @@ def reason(finding: Finding, campaign: Campaign, units: Units) -> str:
         return tr("Not connected in {count} spells between {first} and {last}.").format(
             count=finding.spells, first=first, last=last
         )
+    if finding.fault is Fault.OFFSET and _ATMOSPHERE_M[0] < finding.amount < _ATMOSPHERE_M[1]:
+        return tr("It reads one atmosphere too high: its unit may be absolute, such as bara.")
     if finding.fault is Fault.SPIKE and finding.count == 1:
         return tr("A spike that no other logger felt, at {time}.").format(time=first)
     return tr(_REASONS[finding.fault]).format(
