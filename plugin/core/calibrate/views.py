@@ -11,6 +11,7 @@ from ...contract.display import Chart, Column, MapView, Series, Table, clock_sec
 from ...contract.language import tr, translatable
 from ...contract.units import Units
 from ..jobs.job import Job
+from ..network.model import Network
 from ..readings.campaign import Measure, Sensor
 from ..readings.clock import usual_step
 from ..support.arrays import FloatArray, IndexArray
@@ -162,23 +163,27 @@ def sensor_charts(
             aside = aside[:: len(aside) // _MOST_SET_ASIDE + 1]
             x, y = record.times_s[aside].astype(float), record.values[aside] - datum
             series.append(Series(tr("Set aside"), x_of(x), _listed(y), "points"))
-        label = {
-            Measure.PRESSURE: tr("Pressure"),
-            Measure.HEAD: tr("Head"),
-            Measure.FLOW: tr("Flow"),
-        }
-        quantity = {Measure.PRESSURE: "pressure", Measure.HEAD: "length", Measure.FLOW: "flow"}
+        label, quantity = _measure(sensor, run.network)
         title = tr("{sensor} at {site}").format(sensor=sensor.name, site=sensor.site)
         charts.append(
             Chart(
                 *(f"sensor:{sensor.name}", sensor.name if sensor.name == sensor.site else title),
-                *("" if start else tr("Hours from the start"), label[sensor.kind], series),
-                y_quantity=quantity[sensor.kind],
+                *("" if start else tr("Hours from the start"), label, series),
+                y_quantity=quantity,
                 category=sensor.site,
                 dated=start is not None,
             )
         )
     return charts
+
+
+def _measure(sensor: Sensor, network: Network) -> tuple[str, str]:
+    if sensor.kind is Measure.FLOW:
+        return tr("Flow"), "flow"
+    if sensor.kind is Measure.HEAD:
+        return tr("Head"), "length"
+    is_in_tank = sensor.element >= network.junction_count
+    return (tr("Level"), "length") if is_in_tank else (tr("Pressure"), "pressure")
 
 
 def _thinned(times_s: IndexArray, values: FloatArray, most: int) -> tuple[FloatArray, FloatArray]:

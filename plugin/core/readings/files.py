@@ -13,7 +13,9 @@ from ...contract.errors import InputError, some_of
 from ...contract.language import tr
 from ..support.monitor import Monitor
 from ..tables.calendars import Calendar, UndecidedError
-from ..tables.decoding import decode, read_bytes, reading
+from ..tables.decoding import decode, is_binary, read_bytes, reading, whole_lines
+from ..tables.timeline import Clock
+from ..tables.zones import ignores
 from .channel import LocalTimes, Log
 from .formats.epanet import is_calibration_file, read_calibration_file
 from .formats.keller import is_keller, read_keller
@@ -21,20 +23,10 @@ from .formats.prn import is_prn, read_prn
 from .formats.table import read_table_logs
 from .limits import Allowance, require_room_for
 
-_EXTENSIONS = {
-    ".csv",
-    ".tsv",
-    ".txt",
-    ".xlsx",
-    ".xlsm",
-    ".xls",
-    ".ods",
-    ".prn",
-    ".sli",
-    ".json",
-    ".dat",
-    "",
-}
+# It opens our calibration files and ends our workbooks, which may be saved among the readings.
+OUR_MARK = b";Written by LoggerPlan"
+_WORKBOOKS = {".xlsx", ".xlsm", ".xls", ".ods"}
+_TEXTS = {".csv", ".tsv", ".txt", ".prn", ".sli", ".json", ".dat", ""}
 _START_BYTES = 8192
 _MOST_FILES = 20_000
 
@@ -83,7 +75,7 @@ def read_logs(
     logs.warnings = [warning for log in logs.each() for warning in log.warnings]
     if empty := [path.name for path, found in logs.by_file.items() if not found]:
         logs.warnings.append(tr("No readings were found in {files}.").format(files=some_of(empty)))
-    logs.warnings += _about_offsets(logs.each())
+    logs.warnings += _about_offsets(logs.each()) + _about_summer_time(logs.each(), calendar)
     return logs
 
 
@@ -92,19 +84,32 @@ def _files_in(folder: Path, others: tuple[str, ...]) -> list[Path]:
     for parent, folders, names in os.walk(folder):
         folders[:] = [name for name in folders if not name.startswith((".", "__"))]
         found = (Path(parent, name) for name in names if not name.startswith((".", "~$")))
-        paths += [path for path in found if path.suffix.lower() in _EXTENSIONS and path.is_file()]
+        paths += [path for path in found if _may_hold_readings(path)]
         if len(paths) > _MOST_FILES:
             problem = tr("{name} has more than {limit:,} files. Choose the loggers' own folder.")
             raise InputError(problem.format(name=folder, limit=_MOST_FILES))
     return sorted(path for path in paths if path.resolve() not in skipped)
 
 
+def _may_hold_readings(path: Path) -> bool:
+    """Not a logger's own binary dump, nor what we wrote."""
+    if path.suffix.lower() not in _WORKBOOKS | _TEXTS or not path.is_file():
+        return False
+    with reading(path), path.open("rb") as file:
+        if path.suffix.lower() in _TEXTS:
+            start = _start_of(path)
+            return not (is_binary(start) or start.startswith(OUR_MARK.decode()))
+        file.seek(max(path.stat().st_size - len(OUR_MARK), 0))
+        return file.read() != OUR_MARK
+
+
+def _start_of(path: Path) -> str:
+    with reading(path), path.open("rb") as file:
+        return decode(whole_lines(file.read(_START_BYTES)))
+
+
 def _read(path: Path, calendar: Calendar, allowance: Allowance, monitor: Monitor) -> list[Log]:
-    start = ""
-    if path.is_file():
-        with reading(path), path.open("rb") as file:
-            content = file.read(_START_BYTES)
-        start = decode(content[: content.rfind(b"\n") // 4 * 4 + 4 or None])
+    start = _start_of(path) if path.is_file() else ""
     monitor.progress(0, tr("Reading {path}").format(path=path.name))
     if is_prn(start):
         log = read_prn(decode(read_bytes(path)), path, calendar)
@@ -154,3 +159,16 @@ def _about_offsets(logs: list[Log]) -> list[str]:
         )
         return [doubt.format(name=in_utc[0])]
     return []
+
+
+def _about_summer_time(logs: list[Log], calendar: Calendar) -> list[str]:
+    names = []
+    for log in logs:
+        when = log.channels[0].when
+        if calendar.zone and when.clock is Clock.DATED and ignores(calendar.zone, when.times_s):
+            names.append(log.name)
+    doubt = tr(
+        "The clocks changed during {files}, but the times there run on, and are taken as written. "
+        "On one side of that night they are an hour out: choose the other with --from or --until."
+    )
+    return [doubt.format(files=some_of(names))] if names else []

@@ -11,9 +11,9 @@ from ...contract.errors import InputError
 from ...contract.language import tr
 from ...contract.settings.campaign import CampaignSettings
 from ..network.model import Network
-from ..tables import Table, read_labels
+from ..tables import Table, read_labels, read_table
 from ..tables.headings import find_column, folded
-from ..tables.table import missing_column, search_table
+from ..tables.table import search_table
 from .crew_log import Entry, loggers_in, read_crew_log
 from .quantities import BAROMETER, HEAD_UNITS, OTHER, is_absolute, quantity_named, unit_in
 
@@ -61,14 +61,9 @@ def read_postings(
 
 def _listed(path: str, network: Network, warnings: list[str]) -> list[Posting]:
     pack, _ = search_table(path, ("node", "status"))
-    if pack and {"role", "serial", "fittedon"} & set(map(folded, pack.header)):
+    if pack and "node" in map(folded, pack.header) and "kind" not in map(folded, pack.header):
         return [_of_entry(entry, network) for entry in loggers_in(read_crew_log(path))]
-    table, grids = search_table(path, ("sensor", "site"))
-    if table is None and pack is None:
-        raise missing_column(grids, ("sensor", "site"))
-    if table is None:
-        return [_of_entry(entry, network) for entry in loggers_in(read_crew_log(path))]
-    return _of_table(table, network, warnings)
+    return _of_table(read_table(path, "sensor", "site"), network, warnings)
 
 
 def _of_entry(entry: Entry, network: Network) -> Posting:

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..support.arrays import IndexArray
 from .cells import Grid, read_grids, separated, split
-from .decoding import encoding_of, is_binary, reading
+from .decoding import encoding_of, is_binary, reading, whole_lines
 from .table import Table, table_under
 
 _START_CHARACTERS, _BLOCK_CHARACTERS = 2**15, 2**21
@@ -35,7 +35,7 @@ class TableFile:
         if self._path.is_file() and self._path.stat().st_size > _WHOLE_UP_TO_BYTES:
             with reading(path), self._path.open("rb") as file:
                 sample = file.read(_SAMPLE_BYTES)
-            encoding = encoding_of(sample[: sample.rfind(b"\n") // 4 * 4 + 4])
+            encoding = encoding_of(whole_lines(sample))
             start = sample[:_START_CHARACTERS].decode(encoding, "replace")
             if not (is_binary(start) or start.lstrip().startswith(("{", "<"))):
                 self._encoding = encoding

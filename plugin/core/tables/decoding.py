@@ -80,3 +80,10 @@ def encoding_of(content: bytes) -> str:
 def is_binary(text: str) -> bool:
     start = text[:4000]
     return len(re.findall(r"[\x00-\x08\x0e-\x19\x1c-\x1f]", start)) > 4 + len(start) / 50
+
+
+def whole_lines(start: bytes) -> bytes:
+    """A file's first bytes, cut where no character of any encoding is split."""
+    end = start.rfind(b"\n") + 1
+    padding = len(start[end : end + 3]) - len(start[end : end + 3].lstrip(b"\0"))
+    return start[: end + min(padding, -end % 4)] if end else start

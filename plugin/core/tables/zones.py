@@ -71,3 +71,10 @@ def undo_clock_changes(local_s: IndexArray) -> IndexArray:
             steady[at + 1 :] -= jump
             changed_on = after // DAY_S
     return steady
+
+
+def ignores(zone: dt.tzinfo, local_s: IndexArray) -> bool:
+    """Whether these times run evenly through a night on which the zone's clocks changed."""
+    ends = local_s[[0, -1]]
+    has_change = np.ptp(on_clocks_of(zone, ends) - ends) > 0
+    return bool(has_change and np.ptp(steps := np.diff(local_s)) == 0 and steps[0] <= HOUR_S)

@@ -214,3 +214,16 @@ def test_demand_follows_the_wall_clock_when_it_changes(day, count, tmp_path):
 def test_a_wrong_row_of_sensors_is_named(row, message, table, tmp_path):
     with pytest.raises(InputError, match=message):
         check(tmp_path, table.assign(X=table["A"]), [row])
+
+
+def test_what_else_lies_in_the_folder_does_no_harm(table, clean, tmp_path):
+    first = check(tmp_path, table)
+    for name in ("report.xlsx", "report.dat"):
+        loggerplan.export(first, tmp_path / name)
+    (tmp_path / "dump.dat").write_bytes(bytes(range(256)) * 9)
+    (tmp_path / "notes.txt").write_text("Hydrant 4 was under a car.")
+    again = loggerplan.check(TOWN, sensors=tmp_path / "sensors.csv", readings=tmp_path)
+    assert (again["rmse_m"], again.warnings) == (
+        first["rmse_m"],
+        ["No readings were found in notes.txt."],
+    )

@@ -1,6 +1,7 @@
 """Readings as telemetry and loggers write them: their dates, their gaps, their size."""
 
 import datetime as dt
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pytest
@@ -194,3 +195,9 @@ def test_real_exports_are_read(name, first, count, values, shared):
     times = log.channels[0].when.times_s
     assert (str(times[0].astype("datetime64[s]")), len(times)) == (first, count)
     assert [channel.values[0] for channel in log.channels] == values
+
+
+def test_a_logger_that_ignores_summer_time_is_named(save):
+    path = save(hourly(dt.datetime(2024, 3, 30), 60, "%Y-%m-%d"))
+    (warning,) = read_series(path, Calendar(zone=ZoneInfo("Europe/London"))).warnings
+    assert "The clocks changed during table.csv" in warning

@@ -13,9 +13,8 @@ from ....contract.result import Result
 from ....contract.times import format_time
 from ...network.document import quoted
 from ...network.model import Network
+from ...readings.files import OUR_MARK
 from ...tables.moments import HOUR_S
-
-_MARK = ";Written by LoggerPlan"
 
 
 def write_calibration_files(result: Result, path: Path, network: Network) -> list[Path]:
@@ -53,14 +52,14 @@ def write_calibration_files(result: Result, path: Path, network: Network) -> lis
         raise InputError(tr("No readings are left to compare with the model."))
     refuse_overwriting(paths.values(), result.study.input_paths())
     for side in list(paths.values())[1:]:
-        if side.exists() and not side.read_bytes().startswith(_MARK.encode()):
+        if side.exists() and not side.read_bytes().startswith(OUR_MARK):
             raise InputError(
                 tr("{path} exists, and is not ours. Choose another name.").format(path=side)
             )
     with staged(path) as draft:
         for quantity, target in paths.items():
             unit = network.units.symbol(quantity).replace("³", "3")
-            head = [_MARK, f";Site\tTime\t{quantity} ({unit})"]
+            head = [OUR_MARK.decode(), f";Site\tTime\t{quantity} ({unit})"]
             draft.with_name(target.name).write_text(
                 "\n".join([*head, *rows[quantity], ""]), "utf-8"
             )

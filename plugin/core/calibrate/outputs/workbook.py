@@ -5,12 +5,14 @@ from __future__ import annotations
 import re
 from pathlib import Path
 from typing import Any
+from zipfile import ZipFile
 
 from ....contract.display import Chart, Table, clock_moment
 from ....contract.language import tr
 from ....contract.result import Result
 from ....contract.units import Units
 from ...export.sheets import write_workbook
+from ...readings.files import OUR_MARK
 
 _LONGEST_SHEET_NAME = 31
 
@@ -24,6 +26,8 @@ def write_comparison_workbook(draft: Path, result: Result) -> None:
         sheets.append((tr("Readings"), _readings(charts, result.units)))
     names = [re.sub(r"[][:*?/\\']", " ", name)[:_LONGEST_SHEET_NAME] for name, _ in sheets]
     write_workbook(draft, {name: rows for name, (_, rows) in zip(names, sheets)})
+    with ZipFile(draft, "a") as archive:
+        archive.comment = OUR_MARK
 
 
 def _in_own_units(table: Table, units: Units) -> list[list[Any]]:

@@ -26,10 +26,12 @@ def runs(marked: BoolArray) -> IndexArray:
 def dry(record: Record, ground_m: float, others: Sequence[Record] = ()) -> BoolArray:
     """No pressure at an end of a record, or in an abrupt spell that no other logger felt."""
     pressure, found = record.values - ground_m, np.zeros(len(record.values), dtype=bool)
-    usual = float(np.percentile(pressure, 95))
-    if usual < _IN_SERVICE_M:
+    in_service = pressure[pressure > max(_IN_SERVICE_M, 0.1 * np.percentile(pressure, 95))]
+    if len(in_service) < _FLAT_READINGS:
         return found
-    spells = runs(pressure < max(_DRY_M, _DRY_SHARE * usual)).tolist()
+    usual = float(np.median(in_service))
+    limit = max(_DRY_M, _DRY_SHARE * usual)
+    spells = runs(pressure < limit).tolist()
     inner = [
         (start, end) for start, end in spells if start and end < len(found) and end - start > 2
     ]
@@ -37,7 +39,10 @@ def dry(record: Record, ground_m: float, others: Sequence[Record] = ()) -> BoolA
     for start, end in spells:
         beside = [at for at in (start - 2, end + 1) if 0 <= at < len(found)]
         is_abrupt = all(pressure[at] > usual / 2 for at in beside)
-        is_at_end = start == 0 or end == len(found)
+        # A pressure that only sinks low is not so steady as the open air.
+        is_at_end = (start == 0 or end == len(found)) and (
+            is_abrupt or np.ptp(np.percentile(pressure[start:end], (10, 90))) < limit / 2
+        )
         if end - start > longest and (is_at_end or (is_abrupt and end - start > 2)):
             first, last = record.times_s[[start, end - 1]]
             found[start:end] = is_at_end or not any(_sags(other, first, last) for other in others)
