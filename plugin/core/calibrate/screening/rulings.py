@@ -26,7 +26,9 @@ class Rulings:
             word for name in (*names, EVERY) for fault in Fault for word in _words(name, fault)
         }
         for setting in ("keep", "correct", "leave_out"):
-            for word in set(getattr(self.settings, setting)) - known:
+            for word in set(getattr(self.settings, setting)).difference(
+                names if setting == "leave_out" else known
+            ):
                 problem = tr("{flag}: no sensor with readings is named {name}.{hint}")
                 hint = did_you_mean(word, known)
                 raise InputError(problem.format(flag=flag_of(setting), name=word, hint=hint))
