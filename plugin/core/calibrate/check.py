@@ -12,7 +12,7 @@ from ...contract.language import tr
 from ...contract.result import Result
 from ..jobs.job import Job
 from ..readings.assembly import read_campaign
-from ..readings.campaign import Campaign
+from ..readings.campaign import Campaign, Fault
 from .diagnosis import diagnose
 from .screening.findings import Action
 from .screening.screen import Screened, screened
@@ -112,7 +112,11 @@ def assumptions(job: Job, found: Screened, verdict: Verdict) -> list[Statement]:
         said.append(statement(text, first=first, last=last, start=campaign.clock(0)))
     if driving := [each.sensor.name for each in verdict.sensors if each.status == "boundary"]:
         said.append(statement(tr("The model is driven by {sensors}."), sensors=some_of(driving)))
-    aside = [f.sensor for f in found.findings if f.action is Action.SET_ASIDE]
+    aside = [
+        f.sensor
+        for f in found.findings
+        if f.action is Action.SET_ASIDE and f.fault is not Fault.DRY
+    ]
     if aside:
         text = tr("Faulty readings of {sensors} are set aside.")
         said.append(statement(text, sensors=some_of(list(dict.fromkeys(aside)))))

@@ -11,6 +11,7 @@ import numpy as np
 
 from ...contract.errors import InputError, some_of
 from ...contract.language import tr
+from ...contract.settings.pack import PACK_NAME
 from ..support.monitor import Monitor
 from ..tables.calendars import Calendar, UndecidedError
 from ..tables.decoding import decode, is_binary, read_bytes, reading, whole_lines
@@ -92,7 +93,9 @@ def _files_in(folder: Path, others: tuple[str, ...]) -> list[Path]:
 
 
 def _may_hold_readings(path: Path) -> bool:
-    """Not a logger's own binary dump, nor what we wrote."""
+    """Not a logger's own binary dump, nor a field pack or a report of ours."""
+    if path.stem.startswith(PACK_NAME):
+        return False
     if path.suffix.lower() not in _WORKBOOKS | _TEXTS or not path.is_file():
         return False
     with reading(path), path.open("rb") as file:

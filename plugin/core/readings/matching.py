@@ -82,7 +82,10 @@ def match(logs: Logs, postings: list[Posting], sites_of: Network | None) -> Matc
     for file, each in logs.by_file.items():
         for log in each:
             sources = [Source(c, log, file) for c in log.channels if not np.isnan(c.values).all()]
-            _match_log(sources, names, matches, is_only_sheet=len(each) == 1)
+            device = file.stem if len(each) == 1 else next(reversed(log.devices), file.stem)
+            is_one_of_many = len(logs.by_file) > 1 or len(each) > 1
+            if free := _match_log(sources, names, matches):
+                matches.unmatched += _named(free, device, is_one_of_many)
     order = {posting: rank for rank, posting in enumerate(postings)}
     matches.sources = dict(
         sorted(matches.sources.items(), key=lambda pair: order.get(pair[0], len(order)))
@@ -90,7 +93,8 @@ def match(logs: Logs, postings: list[Posting], sites_of: Network | None) -> Matc
     return matches
 
 
-def _match_log(sources: list[Source], names: _Names, matches: Matches, is_only_sheet: bool) -> None:
+def _match_log(sources: list[Source], names: _Names, matches: Matches) -> list[Source]:
+    """Returns those that are left."""
     found = [
         (posting, source)
         for source in sources
@@ -118,32 +122,27 @@ def _match_log(sources: list[Source], names: _Names, matches: Matches, is_only_s
         if posting.quantity == BAROMETER:
             matches.barometers.append(source)
         matches.sources.setdefault(posting, []).append(source)
-    for source in free:
-        device = source.file.stem if is_only_sheet else source.log.devices[-1]
-        name = source.channel.name
-        if source.is_nameless:
-            name = (
-                device
-                if is_one_loggers and _best_for(_ANY, free) == [source]
-                else f"{source.file.stem} {name}"
-            )
-        matches.unmatched.append((name, source))
+    return free
 
 
-_ANY = Posting("", "", "")
+def _named(free: list[Source], device: str, is_one_of_many: bool) -> list[tuple[str, Source]]:
+    """By the file's name where it is one logger's, as their columns may all be headed alike."""
+    main = _best_for(Posting("", "", ""), free)
+    if main and (main[0].is_nameless or (is_one_of_many and len(free) == 1)):
+        return [(device, main[0])]
+    return [
+        (f"{each.file.stem} {each.channel.name}" if each.is_nameless else each.channel.name, each)
+        for each in free
+    ]
 
 
 def _suits(source: Source, posting: Posting, by_name: bool = False) -> bool:
     """A sensor's own name may hold any word: 'Temple St', 'Air valve 2'."""
-    if (
-        by_name
-        and not source.channel.quantity
-        and source.channel.name in (posting.name, *posting.aliases)
-    ):
-        is_flow = source.unit in FLOW_UNITS if source.unit else None
-        return "°" not in source.channel.unit and (
-            not posting.quantity or is_flow in (None, posting.quantity == FLOW)
-        )
+    channel = source.channel
+    if by_name and not channel.quantity and channel.name in (posting.name, *posting.aliases):
+        if not (source.unit and posting.quantity):
+            return "°" not in channel.unit
+        return (source.unit in FLOW_UNITS) == (posting.quantity == FLOW)
     if source.quantity in (OTHER, BAROMETER):
         return source.quantity == posting.quantity
     is_stated = bool(source.quantity or source.unit) and bool(posting.quantity)

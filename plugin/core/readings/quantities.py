@@ -6,7 +6,7 @@ import re
 import unicodedata
 
 from ...contract.units import FLOW_UNITS
-from ..tables.headings import folded, unit_named
+from ..tables.headings import folded, is_unit, unit_named
 
 PRESSURE, HEAD, LEVEL, FLOW, BAROMETER, OTHER = "pressure", "head", "level", "flow", "air", "other"
 _WORDS = {
@@ -28,7 +28,9 @@ HEAD_UNITS = {
     **{"mmHg": 133.322 * _PASCAL_M, "inHg": 3386.39 * _PASCAL_M},
 }
 _HEAD_UNIT_BY_SPELLING = {folded(unit): unit for unit in HEAD_UNITS} | {"kgcm2": "kgf/cm²"}
-_QUALIFIER = re.compile(r"(h2o|wc|wg|ws|ce|aod|asl|snm|absolute|abs|gauge|rel|a|g)$")
+_QUALIFIER = re.compile(
+    r"(h2o|wc|wg|ws|ce|aod|asl|snm|absolute|abs|gauge|rel|(?<=bar|psi|kpa)[ag])$"
+)
 
 
 def _words(text: str) -> str:
@@ -53,6 +55,8 @@ def is_absolute(text: str) -> bool | None:
 
 def unit_in(text: str) -> str:
     """The unit of head or flow that a text such as 'bar abs' names, or ''."""
+    if folded(text) == "in":  # an inlet, more often than inches
+        return ""
     if (unit := unit_named(text)) in FLOW_UNITS or unit in HEAD_UNITS:
         return unit
     bare = _QUALIFIER.sub("", folded(text))
@@ -63,4 +67,6 @@ def unit_of_heading(heading: str) -> str:
     """From 'Abs Pres, kPa (LGR S/N: 2041)', 'P1 [bar]' or 'pressure_mbar'."""
     enclosed = re.findall(r"[(\[]([^()\[\]]*)[)\]]", heading)
     trailing = re.split(r"[ _,]+", re.sub(r"[(\[].*", "", heading).strip())[1:]
-    return next(filter(None, map(unit_in, [*enclosed, *trailing[::-1]])), "")
+    return next(
+        filter(None, map(unit_in, [*enclosed, *trailing[::-1], heading * is_unit(heading)])), ""
+    )

@@ -77,4 +77,6 @@ def findings_table(findings: list[Finding], campaign: Campaign, units: Units) ->
         for each in findings
     ]
     ids = [[sites[each.sensor]] for each in findings]
-    return Table("screening", tr("Faulty readings"), list(map(Column, labels)), rows, ids=ids)
+    return Table(
+        "screening", tr("Screening of the readings"), list(map(Column, labels)), rows, ids=ids
+    )
