@@ -17,6 +17,7 @@ from ...contract.side_layers import SIDE_LAYERS, side_file
 from ...contract.study import Study
 from ..network.model import Network
 from .points import Points, points_of
+from .sensors import sensor_points
 from .side_files import remove_if_ours, require_ours, stamped
 
 
@@ -105,7 +106,8 @@ def export_result(
         )
     if result.schematic and FORMATS[extension].needs_crs:
         raise _needs_crs(path, tr("give the model real coordinates"))
-    layers = points_of(result, pick, network)
+    has_sensors = result.study.command in COMPARING and result.figures.get("sensors")
+    layers = [sensor_points(result)] if has_sensors else points_of(result, pick, network)
     return write_points(path, layers, result.study.input_paths())
 
 

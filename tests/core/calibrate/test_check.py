@@ -5,6 +5,7 @@ import json
 import numpy as np
 import openpyxl
 import pandas as pd
+import pyogrio
 import pytest
 import wntr
 from campaigns import TOWN, by_sensor, check, readings, rougher
@@ -86,6 +87,10 @@ def test_the_files_carry_the_result_and_keep_names_as_text(tmp_path):
         loggerplan.export(stored, tmp_path / f"out.{extension}")
     page = (tmp_path / "out.html").read_text("utf-8")
     assert "=&lt;b&gt;$x$" in page and name not in page and page.count("<img") == 4
+    layer = pyogrio.read_dataframe(tmp_path / "out.gpkg", layer="loggerplan_sensors").set_index(
+        "sensor"
+    )
+    assert layer.loc["Q", "rmse"] == pytest.approx(result["rmse_lps"], abs=1e-4)
     book = openpyxl.load_workbook(tmp_path / "out.xlsx")
     cells = {cell.value: cell.data_type for row in book["Loggers"] for cell in row}
     assert cells[name] == "s" and round(by_sensor(result)["D"]["rmse_m"], 3) in cells
