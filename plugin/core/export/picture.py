@@ -69,25 +69,17 @@ def draw_map(network: Network, result: Result, path: str | os.PathLike[str]) -> 
             count = tr_count("{count} new logger", "{count} new loggers", layout.count)
             title += ": " + count.format(count=layout.count)
         figure.text(0.03, 0.955, title, color=_INK, weight="bold", size=16)
-        figure.text(0.03, 0.92, _finding(result, layout) if layout else "", color=_INK, size=12)
+        finding = _finding(result, layout) if layout else ""
+        figure.text(0.03, 0.943, finding, color=_INK, size=11, va="top")
         with staged(Path(path)) as draft:
             figure.savefig(draft, format="png")
     return [Path(path)]
 
 
 def _finding(result: Result, layout: Layout) -> str:
-    show, figures = result.units.show, layout.figures
-    if figures.get("detectable_share") is not None and result.figures.get("delta_d_lps"):
-        flow, share = show(result["delta_d_lps"], "flow"), figures["detectable_share"]
-        return tr("An extra flow of {flow} is noticed at {share} of junctions").format(
-            flow=flow, share=show(share, "share")
-        )
-    if figures.get("uncertainty_m") is not None:
-        within = show(figures["uncertainty_m"], "pressure")
-        return tr("Once calibrated, the model predicts pressures to ± {within}").format(
-            within=within
-        )
-    return ""
+    """The headline, and the first of the assumptions."""
+    said = [layout.headline, *result.assumed[:1]] if layout.headline else []
+    return "\n".join(each.say(result.units) for each in said)
 
 
 def _places(network: Network, result: Result, nodes: list[str]) -> FloatArray:
@@ -181,7 +173,7 @@ def _ranges(values: list[float], view: MapView, units: Units) -> list[Class]:
     labels = [f"≤ {texts[0]}", *map(" – ".join, zip(texts, texts[1:])), f"> {texts[-1]}"]
     number = np.searchsorted(ends, shown)
     if view.key == _PRESSURE_CHANGE and view.threshold is not None:
-        labels[0] += f": {tr('not noticed')}"
+        labels[0] += f": {tr('not in view')}"
     return [
         (label, number == k, colormaps["viridis_r"](k / len(ends)), "o")
         for k, label in enumerate(labels)

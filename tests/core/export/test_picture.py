@@ -24,10 +24,12 @@ def texts(monkeypatch):
 def test_the_picture_names_the_loggers_and_shows_what_they_miss(town, write_model, tmp_path, texts):
     model = write_model(town.read_text("utf-8").replace("J225", r"$\no$"))
     study = Study(
-        "score", model, nodes=[r"$\no$"], delta_d=0.1, at="8:00", out=tmp_path / "map.png"
+        "score", model, nodes=[r"$\no$"], delta_d=0.1, errors="paper", out=tmp_path / "map.png"
     )
     share = Session().run(study).detectable_share
-    assert {"model.inp: 1 new logger", r"$\no$", "≤ 0.01: not noticed"} <= set(texts)
-    assert f"An extra flow of 0.100 L/s is noticed at {share:.1%} of junctions" in texts
+    assert {"model.inp: 1 new logger", r"$\no$", "≤ 0.01: not in view"} <= set(texts)
+    assert any(
+        f"have {share:.1%} of the junctions in view.\nIn view: 0.100 L/s" in t for t in texts
+    )
     pixels = np.round(imread(tmp_path / "map.png")[..., :3] * 255)
     assert (pixels == (0xD5, 0x5E, 0x00)).all(axis=2).sum() > 500  # the logger, and its key
