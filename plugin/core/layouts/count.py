@@ -71,13 +71,11 @@ class Advice:
     more_would_pay: bool = False  # than the top of the range
 
     def explained(self, job: Job, curve: Curve) -> str:
-        """Why this count, unless the user gave it, and what the next logger would add."""
+        """Why this count, unless the user gave just that, and what the next logger would add."""
         count = self._in_sight(job)
-        said = [self.reason] if len(job.study.counts) > 1 else []
+        said = [self.reason] if len(job.study.counts) > 1 or self.count < count else []
         if self.more_would_pay:
             said.append(tr("More than {count} would still pay.").format(count=count))
-        elif self.count < count:
-            said.append(tr("Those past {count} add little.").format(count=self.count))
         if count in curve.values and count + 1 in curve.values:
             before, after = (
                 job.units.show(curve.values[n], curve.quantity) for n in (count, count + 1)
@@ -103,14 +101,13 @@ class Advice:
 
 
 def by_gain(job: Job, curve: Curve, asked: range) -> Advice:
-    least = job.study.how_many.least_gain
-    count = curve.enough(least)
+    count = curve.enough(job.study.how_many.least_gain)
     reason = tr_count(
-        "{count} logger is enough: each further one adds under {gain} of the most possible.",
-        "{count} loggers are enough: each further one adds under {gain} of the most possible.",
+        "{count} logger is enough: further ones add little.",
+        "{count} loggers are enough: further ones add little.",
         count,
     )
-    return _clipped(count, asked, "knee", reason.format(count=count, gain=f"{100 * least:g}%"))
+    return _clipped(count, asked, "knee", reason.format(count=count))
 
 
 def by_cost(study: Study, mean_dp_m: Mapping[int, float], asked: range) -> Advice | None:

@@ -51,7 +51,7 @@ def test_a_range_that_is_too_short_says_that_more_would_pay():
 
 def test_a_count_that_the_user_gave_is_not_called_recommended():
     _, words = advise([0.5, 0.8, 0.81, 0.81, 0.81, 0.81, 0.81, 0.81], "5")
-    assert words == "Those past 2 add little. One more logger would add next to nothing."
+    assert words.startswith("2 loggers are enough") and "recommended" not in words
 
 
 def test_a_figure_that_is_better_low_counts_alike():

@@ -88,6 +88,12 @@ class Leaks:
     def capped_m(self, sites: IndexArray) -> FloatArray:
         return np.minimum(self.change_m(sites), RESPONSE_CAP_M)
 
+    def glimpse(self, sites: IndexArray) -> FloatArray:
+        """[source, site] what decides between sites that are worth the same."""
+        if not self.alarm.errors.field:
+            return self.capped_m(sites)
+        return np.minimum(self.change_m(sites) / self.alarm.thresholds_m[0, sites].astype("f4"), 1)
+
     def signals(self, sites: IndexArray) -> Iterator[FloatArray]:
         """By size, [source, site] the change as a multiple of the threshold, where clearest."""
         last = None

@@ -24,7 +24,7 @@ def run(job: Job) -> Result:
     scorer = Scorer(job, runner=job.runner.stretch(0.0, 0.5))
     _check_target(scorer)
     scorer.prepare()
-    planner = Planner(scorer, most, job.monitor.stretch(0.5, 0.95))
+    planner = Planner(scorer, most, job.monitor.stretch(0.5, 0.85))
     open_ended = not (ends or study.how_many.loggers)
     if open_ended and planner.fewest > most:
         most = planner.most = planner.fewest + len(study.counts) - 1
@@ -57,8 +57,11 @@ def run(job: Job) -> Result:
     choices = planner.choices()
     # The proof may have found that fewer loggers are enough.
     last = next((n for n, choice in enumerate(choices) if enough(choice.loggers)), len(choices))
-    job.monitor.progress(0.95, tr("Scoring the layouts"))
-    result = place_result(scorer, choices[: last + 1], most, ends)
+
+    def progress(share: float) -> None:
+        job.monitor.progress(0.85 + 0.1 * share, tr("Scoring the layouts"))
+
+    result = place_result(scorer, choices[: last + 1], most, ends, progress)
     if planner.order:
         result.figures["phases_proven"] = planner.order.proven and not scorer.searched.tried.sample
     return result

@@ -44,16 +44,16 @@ def search_problem(scorer: Scorer) -> tuple[Problem, IndexArray]:
         objective = BestResponse(*merged(values, leaks.weights))
     if job.study.leaks.survive_failure:
         objective = WorstFailure(objective, _FAILURES_SCREENED[scorer.method])
-    by_change = cache(lambda: BestResponse(_by_batches(leaks.capped_m, columns), leaks.weights))
+    by_change = cache(lambda: BestResponse(_by_batches(leaks.glimpse, columns), leaks.weights))
     spare = None if scorer.method == "locate" else by_change
     fixed = np.arange(len(sites), len(columns))
     return Problem(objective, rules, fixed, lambda: job.monitor.stopping, spare), columns
 
 
 def _by_preference(scorer: Scorer, sites: IndexArray) -> IndexArray:
-    """Of sites that tie, the cheaper is taken, and then the one that sees larger changes."""
+    """Of sites that tie, the cheaper is taken, and then the one that sees more."""
     leaks = scorer.searched
-    strength = _by_batches(lambda some: (leaks.weights @ leaks.capped_m(some))[None], sites)[0]
+    strength = _by_batches(lambda some: (leaks.weights @ leaks.glimpse(some))[None], sites)[0]
     costs = np.zeros(len(sites)) if scorer.costs is None else scorer.costs[sites]
     return sites[np.lexsort((-strength.round(6), costs))]
 

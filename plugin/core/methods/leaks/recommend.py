@@ -12,6 +12,7 @@ from .planning import Choice
 from .scores import Scorer
 
 _ROUND_OFF = 1e-9
+_LEAST_SCALE = 0.25  # where loggers everywhere notice less, a share of that is not worth a logger
 
 
 def reaches_target(scorer: Scorer, loggers: IndexArray) -> bool:
@@ -28,7 +29,7 @@ def curve_of(scorer: Scorer, choices: Sequence[Choice]) -> Curve:
         step = tr("One more logger would take the change seen from {before} to {after}.")
         return Curve(values, 0.0, scorer.value("mean", scorer.sites), "pressure", step)
     step = tr("One more logger would take the leaks noticed from {before} to {after}.")
-    return Curve(values, 0.0, scorer.reachable_share, "share", step)
+    return Curve(values, 0.0, max(scorer.reachable_share, _LEAST_SCALE), "share", step)
 
 
 def recommend(scorer: Scorer, choices: Sequence[Choice], curve: Curve, most: int) -> Advice:

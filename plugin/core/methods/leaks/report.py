@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from bisect import bisect
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from ....contract.language import tr
@@ -22,11 +22,18 @@ _HARDLY_SHORTER = 0.75
 
 
 def place_result(
-    scorer: Scorer, choices: Sequence[Choice], most: int, ends: Sequence[int] = ()
+    scorer: Scorer,
+    choices: Sequence[Choice],
+    most: int,
+    ends: Sequence[int] = (),
+    progress: Callable[[float], None] = lambda _: None,
 ) -> Result:
     """Shows the choices of up to `most` loggers. `ends` are the counts that end the phases."""
     job, curve = scorer.job, curve_of(scorer, choices)
-    layouts = [_layout(scorer, choice) for choice in choices if len(choice.loggers) <= most]
+    layouts = []
+    for choice in (each for each in choices if len(each.loggers) <= most):
+        progress(len(choice.loggers) / most)
+        layouts.append(_layout(scorer, choice))
     advice = recommend(scorer, choices, curve, most)
     asked = layouts[-1].count if len(job.study.counts) == 1 else advice.count
     shown = next(layout for layout in layouts if layout.count == asked)
@@ -122,7 +129,7 @@ def _warn_if_little(scorer: Scorer, layout: Layout) -> None:
     if scorer.reachable_share < little:
         text = tr(
             "Pressure loggers would see little here: even one at every candidate notices only "
-            "{most} of the leaks. Flow meters or acoustic loggers suit such a network better."
+            "{most} of the leaks. Look for larger leaks, or use flow meters or acoustic loggers."
         )
     elif job.study.general.preset == "leak-monitoring" and share < little:
         text = tr(

@@ -8,6 +8,8 @@ alarms of one logger.
 
 from __future__ import annotations
 
+from bisect import bisect_left
+
 import numpy as np
 
 from ....support.arrays import FloatArray, IndexArray
@@ -29,11 +31,13 @@ def rate_in_layout(
     drops = mean + spread * _errors(alarm, sites, rng)
     best = alarm.chance(signal, sites).argmax(axis=1)
     credited = (drops[np.arange(_TRIALS), best] > 1).sum()
-    for rate in np.geomspace(alarm.rate, alarm.rate / len(sites), _RATES).tolist():
+
+    def within_credit(rate: float) -> bool:
         raised = alarm.thresholds_at(rate, sites) / alarm.thresholds_m[0, sites]
-        if (drops > raised).any(axis=1).sum() <= credited:
-            break
-    return rate
+        return bool((drops > raised).any(axis=1).sum() <= credited)
+
+    rates = np.geomspace(alarm.rate, alarm.rate / len(sites), _RATES).tolist()
+    return float(rates[bisect_left(rates[:-1], True, key=within_credit)])
 
 
 def _errors(alarm: FieldAlarm, sites: IndexArray, rng: np.random.Generator) -> FloatArray:
