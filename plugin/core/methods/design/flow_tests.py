@@ -16,6 +16,7 @@ from ...parameters.findings import findings_of
 from ...parameters.pipe_groups import PipeGroups
 from ...support.arrays import FloatArray, IndexArray
 from ...tables.table import search_table
+from .field.aims import serving
 from .hydrants import ALLOWED_FALL_M
 from .loads import MAX_LOADS, testing_times
 from .parameters import pipe_groups_of
@@ -40,7 +41,10 @@ def planned_tests(
         )
     own = _own_flows(job, layout)
     weights = pipe_weights(job.network, (groups or pipe_groups_of(job)).group)
-    spare = len(np.setdiff1d(job.candidates, list(own))) - _loggers_to_place(job)
+    sites = job.candidates
+    if study.accuracy.errors == "field":
+        sites = sites[serving(job.network)[sites]]
+    spare = len(np.setdiff1d(sites, list(own))) - _loggers_to_place(job)
     among, count = _may_open(job, np.array(list(own), dtype=np.intp)), study.loads.auto_flow_tests
     if spare <= 0:  # the loggers come first
         among = np.setdiff1d(among, job.candidates)

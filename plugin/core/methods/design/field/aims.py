@@ -71,11 +71,12 @@ def learnt_from_all(responses: Responses, sensors: IndexArray) -> FloatArray:
 
 
 def serving(network: Network) -> BoolArray:
-    """[junction] its pipes reach a customer without passing a pump or a tank."""
+    """[junction] its pipes reach a customer without passing a pump or a tank, or none's do."""
     count = network.junction_count
     joining = (network.link_nodes < count).all(axis=1) & (network.link_kind != LinkKind.PUMP)
     parts = network.parts(joining)[:count]
-    return np.isin(parts, parts[network.base_demand_lps > 0])
+    customers = network.base_demand_lps > 0
+    return np.isin(parts, parts[customers]) | ~customers.any()
 
 
 def pressure_weights(responses: Responses, junctions: IndexArray, served: BoolArray) -> FloatArray:
