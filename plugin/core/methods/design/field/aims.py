@@ -84,7 +84,7 @@ def pressure_weights(responses: Responses, junctions: IndexArray, served: BoolAr
     usable = responses.usable[junctions, responses.normal]
     steady = responses.steady[:, responses.normal]
     before = np.einsum("sld,sld->sl", steady, steady)[junctions]
-    before = ((before + responses.lasting_variance(junctions)) * usable).max(axis=1) + 1e-12
+    before = ((before + responses.lasting[junctions]) * usable).max(axis=1) + 1e-12
     most = _CAP**2 * np.quantile(before[served] if served.any() else before, _MOST_CUSTOMERS)
     weights = usable * np.minimum(most / before, 1)[:, None]
     return weights / max(weights.sum(), 1e-300)
@@ -98,5 +98,5 @@ def pressure_aim(responses: Responses, junctions: IndexArray, weights: FloatArra
         spread += rows.T @ rows
     values, directions = np.linalg.eigh(spread)
     rows = (directions * np.sqrt(np.maximum(values, 0))).T[::-1]
-    floor = float((responses.lasting_variance(junctions) * weights).sum())
+    floor = float((responses.lasting[junctions] * weights).sum())
     return Aim.of(rows, responses.size, floor)

@@ -35,6 +35,7 @@ class Setting:
     links: IndexArray  # ascending: those that have a flow meter, or could, or that the user tries
     meterable: IndexArray  # the first two kinds
     noise_m: FloatArray  # [junction]
+    days: float  # of logging
     suspects: FloatArray  # [junction, load, case]
     suspicion: FloatArray  # [case] its probability
 
@@ -50,7 +51,7 @@ class Setting:
 
     def at(self, effects: Sequence[Effects]) -> FieldModel:
         tests = sum(load.hydrant is not None for load in self.loads)
-        responses = responses_of(effects, self.directions, self.links, self.noise_m, tests)
+        responses = responses_of(effects, self.directions, self.links, self.noise_m, tests, self.days)
         if len(self.suspicion):
             responses = responses.with_unknowns(self.suspects)
         return FieldModel(self, responses)
@@ -111,7 +112,7 @@ class FieldModel:
         """[junction, normal load] of a predicted pressure; 0 where it is not usable."""
         responses = self.responses
         steady, normal = responses.steady, responses.normal
-        variance = responses.lasting_variance(junctions)
+        variance = responses.lasting[junctions]
         for load in range(normal.stop):
             rows = steady[junctions, load]
             removed = np.square(rows @ learnt[:, : steady.shape[2]].T).sum(axis=1)

@@ -27,6 +27,7 @@ from .model import FieldModel, Setting, effects_of, group_rows
 from .problem import ReadingProblem
 from .suspects import doubts_of
 
+DAYS = 7
 _ANCHORS = 100  # of each kind of sensor, whose rows give the directions
 # A search has a matrix of this many readings each way. Past that, it tries one site in every few.
 _MOST_READINGS = 3_000
@@ -163,7 +164,7 @@ def field_model(job: Job, experiment: Experiment, instruments: Instruments) -> F
     readable = np.union1d(instruments.junctions, instruments.kept_junctions)
     predicted = np.flatnonzero(job.usable & serving(network))
     predicted = predicted if len(predicted) else np.flatnonzero(job.usable)
-    doubts = doubts_of(job)
+    doubts, days = doubts_of(job), DAYS
 
     def build() -> FieldModel:
         effects = effects_of(unknowns, loads, load_points(job, loads))
@@ -177,9 +178,9 @@ def field_model(job: Job, experiment: Experiment, instruments: Instruments) -> F
             normal = slice(sum(load.hydrant is None for load in loads))
             suspects, suspicion = doubts.signatures(effects, normal), doubts.probability
         served = network.base_demand_lps[predicted] > 0
-        sites = predicted, served, readable, links, meterable, instruments.logger_sd_m
+        sites = predicted, served, readable, links, meterable, instruments.logger_sd_m, days
         return Setting(unknowns, loads, directions, groups, *sites, suspects, suspicion).at(effects)
 
     known = repr(unknowns.errors), unknowns.learnt, doubts and (doubts.toggled, doubts.probability)
-    sites = predicted, readable, links, meterable, instruments.logger_sd_m
+    sites = predicted, readable, links, meterable, instruments.logger_sd_m, days
     return job.remember(("field model", parameters, loads, known, sites), build)

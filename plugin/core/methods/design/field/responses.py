@@ -21,9 +21,9 @@ class Responses:
     steady: FloatArray  # [sensor, load, direction] m or L/s; 0 where not usable
     passing: FloatArray  # [sensor, load, direction]
     own: FloatArray  # [sensor, load, load] covariance of the errors that it has to itself
-    noise: FloatArray  # [sensor] the variance in `own` that is the logger's, and not the water's
+    lasting: FloatArray  # [junction, normal load] the variance that no calibration removes
     usable: BoolArray  # [sensor, load]
-    fading: FloatArray  # [load, load] the root of the passing errors' correlation
+    fading: FloatArray  # [load, load] the root of the passing errors' covariance in readings
     tests: int  # how many of the loads, the last ones, are flow tests
 
     @property
@@ -54,11 +54,6 @@ class Responses:
         mixes = np.linalg.eigh(white @ white.swapaxes(1, 2))[1][:, :, -self.readings_each :]
         return mixes.swapaxes(1, 2) @ white
 
-    def lasting_variance(self, junctions: IndexArray) -> FloatArray:
-        """[junction, normal load] of a predicted pressure: what no calibration removes."""
-        own = np.einsum("sll->sl", self.own[junctions]) - self.noise[junctions, None]
-        return (own + np.square(self.passing[junctions]).sum(axis=2))[:, self.normal]
-
     def with_unknowns(self, heads: FloatArray) -> Responses:
         """With further steady unknowns, last, that move [junction, load, unknown] heads."""
         added = np.pad(heads, ((0, len(self.own) - len(heads)), (0, 0), (0, 0)))
@@ -71,6 +66,7 @@ def responses_of(
     links: IndexArray,
     noise_m: FloatArray,
     tests: int,
+    days: float,
 ) -> Responses:
     """One back-substitution for each direction and load. `noise_m` is [junction]."""
     errors = effects[0].unknowns.errors
@@ -83,20 +79,30 @@ def responses_of(
         for whole, (heads, flows) in zip((steady, passing), found):
             whole[:, load] = np.vstack([heads, flows[links]]) * usable[:, load, None]
 
-    correlation = errors.correlation(times)
-    at_sites = errors.site_covariance(np.column_stack([x.lost_m for x in effects]), times)
-    at_sites += (noise_m**2 - errors.noise_m**2)[:, None, None] * correlation
-    at_meters = errors.meter_covariance(np.column_stack([x.flow_lps[links] for x in points]), times)
-    own = np.concatenate([at_sites, at_meters])
-    for whole, kind, lasting in zip((steady, passing), directions, (1.0, correlation)):
-        rest = whole[:, :, kind.count :]
-        own += rest @ rest.swapaxes(1, 2) * lasting
+    # A normal load comes round on each day of logging, and its passing errors average out.
+    normal, count = len(times) - tests, len(noise_m)
+    averaged = np.where(np.arange(len(times)) < normal, days**-0.5, 1.0)
+    correlation, lost_m = errors.correlation(times), np.column_stack([x.lost_m for x in effects])
+    flow_lps = np.column_stack([point.flow_lps[links] for point in points])
+    own_steady, own_passing = (
+        rest @ rest.swapaxes(1, 2)
+        for rest in (steady[:, :, directions[0].count :], passing[:, :, directions[1].count :])
+    )
+    at_sites = errors.site_covariance(lost_m, times, steady=False)
+    own_steady[:count] += errors.site_covariance(lost_m, times) - at_sites
+    own_steady[count:] += errors.meter_covariance(flow_lps, times)
+    own_passing *= correlation
+    own_passing[:count] += at_sites - errors.noise_m**2 * correlation
+    steady, passing = steady[:, :, : directions[0].count], passing[:, :, : directions[1].count]
+    lasting = np.einsum("sll->sl", own_steady + own_passing) + np.square(passing).sum(axis=2)
+    own_passing[:count] += noise_m[:, None, None] ** 2 * correlation
+    own = own_steady + own_passing * np.outer(averaged, averaged)
     return Responses(
-        steady[:, :, : directions[0].count],
-        passing[:, :, : directions[1].count],
+        steady,
+        passing,
         np.where(usable[:, :, None] & usable[:, None], own, np.eye(len(times))),
-        np.append(noise_m**2, np.zeros(len(links))),
+        lasting[:count, :normal],
         usable,
-        np.linalg.cholesky(correlation),
+        averaged[:, None] * np.linalg.cholesky(correlation),
         tests,
     )
