@@ -18,7 +18,8 @@ def run() -> Iterator[Finding]:
     with one_blas_thread(), ProcessPoolExecutor(core_count()) as pool:
         yield from safety.run("The example town", example_model())
         yield from field.in_simulation(example_model(), pool)
-        exning, auchenblae = districts.exning(), districts.auchenblae()
+        exning = districts.measured("exning", "readings.csv")
+        auchenblae = districts.measured("auchenblae", "readings", first_day=1)
         yield from field.measured("Exning", exning, "2-5", 30, pool, target=True)
         yield from field.measured("Auchenblae", auchenblae, "2-4", 10, pool, target=False)
         hydrants = {"hydrants": auchenblae.model.with_name("hydrants.geojson"), "crs": "EPSG:27700"}

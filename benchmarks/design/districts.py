@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import csv
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -12,12 +11,12 @@ import loggerplan
 from loggerplan.plugin.core.calibrate.fit.calibration import quick_fit
 from loggerplan.plugin.core.hydraulics.conditions import DAY_S
 from loggerplan.plugin.core.hydraulics.frozen import FrozenModel
-from loggerplan.plugin.core.network.model import Network
 from loggerplan.plugin.core.network.read import read_network
 from loggerplan.plugin.core.parameters.unknowns import unknowns_of
+from loggerplan.plugin.core.readings.assembly import read_campaign
 from loggerplan.plugin.core.readings.campaign import Campaign, Measure, Record, Sensor
 from loggerplan.plugin.core.run.session import Session
-from loggerplan.plugin.core.support.arrays import FloatArray, IndexArray
+from loggerplan.plugin.core.support.arrays import IndexArray
 
 from ..measure import MissingModel
 
@@ -44,26 +43,18 @@ class District:
         return float(np.sqrt(np.nanmean(np.concatenate(gaps) ** 2)))
 
 
-def exning() -> District:
-    model, network, sensors = _measured("exning")
-    rows, records = _rows(model.with_name("readings.csv")), []
-    for each in sensors:
-        values = np.array([float(row[each["sensor"]]) for row in rows])
-        if each["kind"] == "pressure":
-            values += network.elevation_m[network.node_index[each["site"]]]
-        records.append(_record(network, each["site"], values, _HOUR_S))
-    return District(model, Campaign(records), [x["site"] for x in sensors if x["kind"] != "head"])
-
-
-def auchenblae() -> District:
-    """Four whole days, from the second."""
-    (model, network, sensors), records = _measured("auchenblae"), []
-    for each in sensors:
-        lines = (model.parent / "readings" / f"{each['sensor']}.prn").read_text().splitlines()
-        pressure = np.array(lines[3:][96 : 5 * 96], dtype=float)
-        head = pressure + float(each["elevation"]) + float(each["offset"])
-        records.append(_record(network, each["site"], head, _HOUR_S // 4))
-    return District(model, Campaign(records), [each["site"] for each in sensors])
+def measured(name: str, readings: str, first_day: int = 0) -> District:
+    """Four days, from one on which every logger is in place."""
+    if not (model := FIELD / name / f"{name}.inp").exists():
+        raise MissingModel(f"the measured districts are not in {FIELD}")
+    files = {"sensors": model.with_name("sensors.csv"), "readings": model.with_name(readings)}
+    study = loggerplan.Study("check", model, **files)
+    records = []
+    for whole in read_campaign(study, read_network(model)).records:
+        moved = replace(whole, times_s=whole.times_s - first_day * DAY_S)
+        records.append(moved.part((moved.times_s >= 0) & (moved.times_s < 4 * DAY_S)))
+    sites = [each.sensor.site for each in records if each.sensor.kind is Measure.PRESSURE]
+    return District(model, Campaign(records), sites)
 
 
 def simulated(model: Path, loggers: int, seed: int) -> District:
@@ -78,23 +69,9 @@ def simulated(model: Path, loggers: int, seed: int) -> District:
     lost_m = np.column_stack([unknowns.at(point).lost_m[nodes] for point in points])
     heads = np.column_stack([point.head_m[nodes] for point in points])
     heads += unknowns.errors.draw_site_errors(rng, lost_m, times)
-    sites = network.names(nodes)
-    records = [_record(network, site, head, _HOUR_S) for site, head in zip(sites, heads)]
+    sites, sound = network.names(nodes), np.zeros(len(times), np.int8)
+    records = [
+        Record(Sensor(site, site, Measure.PRESSURE, node), np.array(times), head, sound)
+        for site, node, head in zip(sites, nodes, heads)
+    ]
     return District(model, Campaign(records), sites)
-
-
-def _measured(name: str) -> tuple[Path, Network, list[dict[str, str]]]:
-    if not (model := FIELD / name / f"{name}.inp").exists():
-        raise MissingModel(f"the measured districts are not in {FIELD}")
-    return model, read_network(model), _rows(model.with_name("sensors.csv"))
-
-
-def _rows(path: Path) -> list[dict[str, str]]:
-    return list(csv.DictReader(path.read_text("utf-8").splitlines()))
-
-
-def _record(network: Network, site: str, head_m: FloatArray, step_s: int) -> Record:
-    node = network.node_index[site]
-    kind = Measure.PRESSURE if node < network.junction_count else Measure.HEAD
-    times_s, sound = step_s * np.arange(len(head_m)), np.zeros(len(head_m), np.int8)
-    return Record(Sensor(site, site, kind, node), times_s, head_m, sound)

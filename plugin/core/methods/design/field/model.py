@@ -51,7 +51,9 @@ class Setting:
 
     def at(self, effects: Sequence[Effects]) -> FieldModel:
         tests = sum(load.hydrant is not None for load in self.loads)
-        responses = responses_of(effects, self.directions, self.links, self.noise_m, tests, self.days)
+        responses = responses_of(
+            effects, self.directions, self.links, self.noise_m, tests, self.days
+        )
         if len(self.suspicion):
             responses = responses.with_unknowns(self.suspects)
         return FieldModel(self, responses)

@@ -12,6 +12,9 @@ from ....support.arrays import BoolArray, FloatArray, IndexArray
 from .directions import Directions
 
 _LEAST_READINGS, _MOST_READINGS = 4, 8
+# A normal load stands for some four hours of each day of logging, and passing errors fade in two.
+# So they average out of its reading, as they do not of a flow test's.
+_SPELLS_A_DAY = 2
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -79,9 +82,8 @@ def responses_of(
         for whole, (heads, flows) in zip((steady, passing), found):
             whole[:, load] = np.vstack([heads, flows[links]]) * usable[:, load, None]
 
-    # A normal load comes round on each day of logging, and its passing errors average out.
     normal, count = len(times) - tests, len(noise_m)
-    averaged = np.where(np.arange(len(times)) < normal, days**-0.5, 1.0)
+    averaged = np.where(np.arange(len(times)) < normal, (_SPELLS_A_DAY * days) ** -0.5, 1.0)
     correlation, lost_m = errors.correlation(times), np.column_stack([x.lost_m for x in effects])
     flow_lps = np.column_stack([point.flow_lps[links] for point in points])
     own_steady, own_passing = (
