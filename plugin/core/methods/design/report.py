@@ -12,7 +12,7 @@ from ....contract.language import tr
 from ....contract.result import Layout, Result
 from ...support.arrays import IndexArray
 from . import charts, maps, statements, tables
-from .advice import advise, curve_of
+from .advice import advise
 from .baselines import baseline_layouts
 from .budget import cost_of
 from .charts import Rivals
@@ -65,7 +65,7 @@ def design_result(
     job, searched = plan.job, plan.job.study.design.search != "none"
     count, reason, advice = layouts[0].count, "", {"recommended_by": "count"}
     if searched:
-        count, reason, advice = advise(plan, layouts, curve_of(plan, ladder), warn=final)
+        count, reason, advice = advise(plan, layouts, ladder, warn=final)
     chosen = next(each for each in layouts if each.count == count)
     if rivals is None:
         rivals = _rivals(plan, layouts) if searched else {}

@@ -15,7 +15,7 @@ from ....support.arrays import FloatArray
 from ..relaxation import relax
 from .aims import Aim
 
-_AIMED, _OTHERS = 24, 16
+_AIMED, _FEWEST_OTHERS, _DIRECTIONS = 24, 16, 44
 _ROUNDS, _STARTING_SITES = 4, 250
 
 
@@ -77,5 +77,6 @@ def relaxed_bounds(
 def _with_strongest_others(aimed: FloatArray, rows: FloatArray) -> FloatArray:
     """The unknowns that most disturb the readings make the bound tighter."""
     outside = np.eye(len(aimed)) - aimed @ aimed.T
-    others = np.linalg.eigh(outside @ (rows.T @ rows) @ outside)[1][:, ::-1][:, :_OTHERS]
-    return np.linalg.qr(np.hstack([aimed, others]))[0]
+    others = np.linalg.eigh(outside @ (rows.T @ rows) @ outside)[1][:, ::-1]
+    count = max(_DIRECTIONS - aimed.shape[1], _FEWEST_OTHERS)
+    return np.linalg.qr(np.hstack([aimed, others[:, :count]]))[0]

@@ -70,6 +70,10 @@ class FieldPlan(Plan):
     def least_m(self) -> float:
         return self.model.pressures.left(self.model.everywhere)
 
+    @property
+    def accuracy_before(self) -> float:
+        return self._least / self._aim.left(self.model.everywhere[:0])
+
     def figures(self, junctions: IndexArray, links: IndexArray | None = None) -> dict[str, Any]:
         return self._figures(self._learnt(junctions, links))
 
@@ -181,6 +185,6 @@ def field_model(job: Job, experiment: Experiment, instruments: Instruments) -> F
         sites = predicted, served, readable, links, meterable, instruments.logger_sd_m, days
         return Setting(unknowns, loads, directions, groups, *sites, suspects, suspicion).at(effects)
 
-    known = repr(unknowns.errors), unknowns.learnt, doubts and (doubts.toggled, doubts.probability)
+    known = repr(unknowns.errors), unknowns.learnt, doubts and doubts.cases
     sites = predicted, readable, links, meterable, instruments.logger_sd_m, days
     return job.remember(("field model", parameters, loads, known, sites), build)

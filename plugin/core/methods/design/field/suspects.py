@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from ....hydraulics.point import WorkingPoint
+from ....hydraulics.sensitivity import Linearisation
 from ....hydraulics.variants import Variants
 from ....jobs.job import Job
 from ....network.epanet import State
@@ -25,23 +27,46 @@ _HYDRANTS_TRIED = 20
 _CLEAR_M, _CLEAR_SHARE = 0.5, 0.3  # a difference in drop that roughness would hardly explain
 
 
+class Case(NamedTuple):
+    """A rival to the model as it is."""
+
+    probability: float
+    toggled: list[int]  # links that are open where the model has them shut, or shut where open
+    moved: tuple[int, ...] = ()  # the loss that the model has in the first link is in the second
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Doubts:
-    """Each *case* is a rival to the model as it is."""
-
     network: Network
-    toggled: BoolArray  # [link, case] open where the model has it shut, or shut where open
-    probability: FloatArray  # [case]
+    cases: list[Case]
     logged: IndexArray  # the junctions that the calibration read
+
+    @property
+    def probability(self) -> FloatArray:
+        return np.array([case.probability for case in self.cases])
 
     def changes_m(self, point: WorkingPoint) -> FloatArray:
         """[junction, case] of pressure."""
-        found = Variants(self.network, point).solve(toggled=self.toggled)
-        return (found.pressure_m - point.pressure_m[:, None]) * point.usable[:, None]
+        network, squared = self.network, point.flow_lps * np.abs(point.flow_lps)
+        losses = np.zeros((len(squared), len(self.cases)))
+        toggled = np.zeros(losses.shape, dtype=bool)
+        for number, case in enumerate(self.cases):
+            toggled[case.toggled, number] = True
+            if case.moved and squared[link := case.moved[0]]:
+                resistance = -np.diff(point.head_m[network.link_nodes[link]]) / squared[link]
+                losses[case.moved, number] = resistance * squared[[*case.moved]] * [-1, 1]
+        no_demand = np.zeros((network.junction_count, len(self.cases)))
+        changes = Linearisation(network, point).respond(no_demand, losses)[0]
+        if (switched := toggled.any(axis=0)).any():
+            found = Variants(network, point).solve(toggled=toggled[:, switched])
+            changes[:, switched] = found.pressure_m - point.pressure_m[:, None]
+        return changes * point.usable[:, None]
 
     def telling(self, hydrants: Hydrants, among: IndexArray, most_lps: float) -> Iterator[Opening]:
         """In turn, the hydrant near the suspects whose test parts most of the cases still alike."""
-        ends = np.unique(self.network.link_nodes[self.toggled.any(axis=1)])
+        ends = np.unique(
+            self.network.link_nodes[[x for y in self.cases for x in (*y.toggled, *y.moved)]]
+        )
         distances = distances_from(pipe_graph(self.network), ends)[:, among].min(axis=0)
         near = np.sort(among[np.argsort(distances, kind="stable")[: 3 * _HYDRANTS_TRIED]])
         near = near[evenly_along(self.network, near, _HYDRANTS_TRIED)]
@@ -89,20 +114,14 @@ def doubts_of(job: Job) -> Doubts | None:
         return None
     network, count = job.network, job.network.junction_count
     cases = _cases(network, findings.suspects, job.reference.state == State.CLOSED)
-    likely = sorted((x for x in cases if x[0] >= _LEAST_PROBABILITY), key=lambda x: -x[0])
-    if not (likely := likely[:_MOST_CASES]):
+    cases = [case for case in cases if case.probability >= _LEAST_PROBABILITY]
+    if not (likely := sorted(cases, key=lambda case: -case.probability)[:_MOST_CASES]):
         return None
-    toggled = np.zeros((len(network.link_ids), len(likely)), dtype=bool)
-    for case, (_, links) in enumerate(likely):
-        toggled[links, case] = True
     logged = np.array([network.node_index.get(node, count) for node in findings.logged], np.intp)
-    return Doubts(network, toggled, np.array([x[0] for x in likely]), logged[logged < count])
+    return Doubts(network, likely, logged[logged < count])
 
 
-def _cases(
-    network: Network, suspects: list[Suspect], shut: BoolArray
-) -> list[tuple[float, list[int]]]:
-    """A probability, and the links to toggle."""
+def _cases(network: Network, suspects: list[Suspect], shut: BoolArray) -> list[Case]:
     links = [[network.link_index[x] for x in s.links if x in network.link_index] for s in suspects]
     present = [(suspect, own) for suspect, own in zip(suspects, links) if own]
     shut_by_fit = {own[0]: s.probability for s, own in present if s.applied and shut[own[0]]}
@@ -111,9 +130,11 @@ def _cases(
     for suspect, own in present:
         share = suspect.probability / len(own)
         if not suspect.applied:
-            cases += [(share, [*unsettled, link]) for link in own]
+            cases += [Case(share, [*unsettled, link]) for link in own]
         elif own[0] in shut_by_fit:
-            cases += [(share, [own[0], link]) for link in own[1:]]
+            cases += [Case(share, [own[0], link]) for link in own[1:]]
+        else:
+            cases += [Case(share, [], (own[0], link)) for link in own[1:]]
     if unsettled:
-        cases.append((1 - sum(suspect.probability for suspect, _ in present), unsettled))
+        cases.append(Case(1 - sum(suspect.probability for suspect, _ in present), unsettled))
     return cases

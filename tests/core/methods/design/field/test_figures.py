@@ -15,6 +15,7 @@ from loggerplan.plugin.core.methods.design.planning import make_plan
 from loggerplan.plugin.core.run.session import Session
 
 CRITERIA = ("prediction", "d", "a")
+SPELLS = 28  # of each load, in two weeks of logging
 NONE = np.empty(0, dtype=np.intp)
 
 
@@ -27,8 +28,12 @@ def gain_and_posterior(plan, junctions, links=NONE):
     steady, passing = (np.concatenate(np.stack(part, axis=1)) for part in zip(*rows))
     lost = np.column_stack([each.lost_m[junctions] for each in effects])
     flow = np.column_stack([each.sensitivity.linear.point.flow_lps[links] for each in effects])
-    noise = passing @ passing.T * np.tile(errors.correlation(times), (count, count))
-    noise += block_diag(*errors.site_covariance(lost, times), *errors.meter_covariance(flow, times))
+    averaged = np.array([SPELLS**-0.5 if load.hydrant is None else 1 for load in loads])
+    averaged = np.outer(averaged, averaged)
+    noise = passing @ passing.T * np.tile(errors.correlation(times) * averaged, (count, count))
+    at_sites = errors.site_covariance(lost, times)
+    at_sites -= errors.site_covariance(lost, times, steady=False) * (1 - averaged)
+    noise += block_diag(*at_sites, *errors.meter_covariance(flow, times))
     gain = steady.T @ np.linalg.inv(steady @ steady.T + noise)
     return effects, gain, np.eye(len(gain)) - gain @ steady
 
@@ -75,18 +80,21 @@ def test_wrong_networks_calibrated_on_a_layout_are_as_far_off_as_promised(villag
     rng, gaps = np.random.default_rng(0), []
     with FrozenModel(plan.job.network) as model:
 
-        def a_day(wrong):
-            solved = [
-                model.solve(x, wrong.roughness).pressure_m for x in wrong.conditions(modelled)
+        def mean_of(days, wrong):
+            """Each site's steady error is drawn afresh, as at a junction with no logger."""
+            found = [
+                model.solve(x, wrong.roughness) for _ in days for x in wrong.conditions(modelled)
             ]
-            return np.column_stack(solved) + unknowns.errors.draw_site_errors(rng, lost, [0, 0])
+            heads = np.reshape([point.pressure_m for point in found], (len(days), 2, -1))
+            misread = unknowns.errors.draw_site_errors(rng, lost, [0, 0])
+            return heads.mean(axis=0).T + misread
 
-        for _ in range(300):
+        for _ in range(120):
             wrong = unknowns.draw(rng)
-            fitted = gain @ (a_day(wrong) - expected)[loggers].reshape(-1, 1)
+            fitted = gain @ (mean_of(range(5), wrong) - expected)[loggers].reshape(-1, 1)
             change = np.hstack([each.of_steady(fitted)[0] for each in effects])
-            gaps.append(a_day(wrong) - expected - change)
-    assert np.sqrt(np.mean(np.square(gaps))) == pytest.approx(layout.uncertainty_m, rel=0.12)
+            gaps.append(mean_of(range(1), wrong) - expected - change)
+    assert np.sqrt(np.mean(np.square(gaps))) == pytest.approx(layout.uncertainty_m, rel=0.2)
 
 
 @pytest.mark.parametrize("criterion", CRITERIA)

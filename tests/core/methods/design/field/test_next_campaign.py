@@ -84,3 +84,22 @@ def test_a_test_is_safe_whichever_suspect_is_shut(write_model):
         return np.min([*pressures.values()])
 
     assert lowest_m(sure) < 14.07 < lowest_m(careful)
+
+
+def test_a_logger_goes_where_it_tells_which_of_two_pipes_is_throttled(write_model):
+    """Only the junction between them can say on which side of it the head is lost."""
+    spur = "[JUNCTIONS]\nx 0 0\ny 0 2\n[PIPES]\nA e0 x 20 100 110 900\nB x y 20 100 110"
+    model = calibrated(write_model(two_villages(spur)), ["e0", "y", "w4"])
+    assert loggerplan.design(model, loggers=1).layout().nodes != ["x"]
+    calibrated(model, ["e0", "y", "w4"], [Suspect(["A", "B"], 0.99, True)])
+    layout = loggerplan.design(model, loggers=1).layout()
+    assert layout.nodes == ["x"] and layout.suspects_settled > 0.8
+
+
+def test_few_more_loggers_are_advised_for_a_model_that_is_settled(write_model):
+    model = write_model(two_villages())
+    first = loggerplan.design(model, loggers="1-8")
+    calibrated(model, [f"{side}{n}" for side in "ew" for n in (0, 2, 4, 6)])
+    second = loggerplan.design(model, loggers="1-8")
+    assert second.recommended < first.recommended
+    assert "by under 0.8%" in second.count_reason and second["proposed_tests"]
