@@ -14,7 +14,7 @@ AREAS = (
     "placement",
     "scale",
     "leaks",
-    "calibration",
+    "design",
     "uncertainty",
     "grouping",
     "readings",

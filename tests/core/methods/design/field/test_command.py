@@ -53,7 +53,9 @@ def test_the_count_and_its_layout_are_the_same_for_any_range(in_town):
         assert (narrow.recommended, narrow["parameters"]) == (count, wide["parameters"])
         assert sites(narrow).items() <= sites(wide).items()
     assert (np.diff([layout.uncertainty_m for layout in wide.layouts]) < 0).all()
-    before, after = (f"{wide.layout(n).uncertainty_m:.2f} m" for n in (count, count + 1))
+    before, after = (
+        wide.units.show(wide.layout(n).uncertainty_m, "pressure") for n in (count, count + 1)
+    )
     assert f"from {before} to {after}" in wide.count_reason
     short = in_town(loggers="1-2")
     assert (short.recommended, short["more_would_pay"]) == (2, True)
@@ -65,7 +67,7 @@ def test_a_count_that_the_user_gave_is_shown_on_the_whole_curve(in_town):
     ours, others = (each for each in chart.series if not each.detail)
     assert (ours.x, others.x, result["recommended_by"]) == ([3], [1, 2, 3, 4, 5, 6], "count")
     assert others.y[2] == pytest.approx(result.layout().uncertainty_m)
-    assert f"{others.y[2]:.2f} m off" in result.summary()[0]
+    assert f"{others.y[2]:#.3g} m off" in result.summary()[0]
     assert "enough" not in result.count_reason
 
 
