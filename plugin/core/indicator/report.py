@@ -55,4 +55,7 @@ def change_chart(layouts: Sequence[Layout]) -> Chart:
         series_of(layouts, tr("Mean"), "mean_dp_m", "mean_dp_margin_m"),
         series_of(layouts, tr("Median"), "median_dp_m", style="dashed"),
     ]
+    if any(layout.capped_mean_dp_m < 0.99 * layout.mean_dp_m for layout in layouts):
+        changes[0].detail = True
+        changes.insert(0, series_of(layouts, tr("Mean, capped"), "capped_mean_dp_m"))
     return count_chart("dp", tr("Pressure change seen"), "Δp_meas", "pressure", changes)

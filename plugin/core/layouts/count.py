@@ -45,9 +45,9 @@ class Curve:
             return 0.0
         return max((value - self.none) / span for n, value in self.values.items() if n <= count)
 
-    def enough(self, least_gain: float) -> int:
+    def enough(self, least_gain: float, start: int = 0) -> int:
         """The first count after which the next few loggers add less than `least_gain` each."""
-        count = min(self.values)
+        count = max(min(self.values), start)
         while further := [
             later
             for later in sorted(self.values)
@@ -100,8 +100,16 @@ class Advice:
         return job.study.counts[0] if len(job.study.counts) == 1 else self.count
 
 
-def by_gain(job: Job, curve: Curve, asked: range) -> Advice:
-    count = curve.enough(job.study.how_many.least_gain)
+def by_any_gain(job: Job, curves: Sequence[Curve], asked: range) -> tuple[Advice, Curve]:
+    """Loggers are added while any of the figures gains. Also gives the one that gained last."""
+    least, last, count = job.study.how_many.least_gain, curves[0], min(curves[0].values)
+    while gaining := [curve for curve in curves if curve.enough(least, count) > count]:
+        last, count = gaining[0], gaining[0].enough(least, count)
+    return by_gain(job, last, asked, count), last
+
+
+def by_gain(job: Job, curve: Curve, asked: range, start: int = 0) -> Advice:
+    count = curve.enough(job.study.how_many.least_gain, start)
     reason = tr_count(
         "{count} logger is enough: further ones add little.",
         "{count} loggers are enough: further ones add little.",

@@ -7,10 +7,10 @@ import numpy as np
 from ....contract.display import Column, MapView, Table
 from ....contract.language import tr
 from ....contract.result import Layout, Result
-from ...indicator.indicator import Indicator
+from ...indicator.indicator import Indicator, change_figures
 from ...indicator.report import change_chart, share_chart, summary_table
 from ...jobs.job import Job
-from ...layouts.count import Curve, by_cost, by_gain, counts_to_choose_from
+from ...layouts.count import Curve, by_any_gain, by_cost, counts_to_choose_from
 from .consolidation import Tally
 from .moments import Moment
 
@@ -19,11 +19,10 @@ def svd_result(job: Job, indicator: Indicator, tried: list[Layout], most: int) -
     """Counts above `most` were tried only to tell whether more would pay."""
     layouts = [layout for layout in tried if layout.count <= most]
     asked = counts_to_choose_from(job.study, [layout.count for layout in layouts])
-    step = tr("One more logger would take the junctions in view from {before} to {after}.")
-    shares = {layout.count: layout.detectable_share for layout in tried}
-    curve = Curve(shares, 0.0, indicator.best_share, "share", step)
-    means = {layout.count: layout.capped_mean_dp_m for layout in tried}
-    advice = by_cost(job.study, means, asked) or by_gain(job, curve, asked)
+    in_view, change = _curves(indicator, tried)
+    advice, curve = by_any_gain(job, [in_view, change], asked)
+    if weighed := by_cost(job.study, change.values, asked):
+        advice, curve = weighed, change
     result = job.result(
         figures=indicator.figures() | advice.figures(job, curve),
         layouts=layouts,
@@ -33,10 +32,22 @@ def svd_result(job: Job, indicator: Indicator, tried: list[Layout], most: int) -
         notes=[indicator.note()],
         maps=[indicator.best_map()],
         charts=[share_chart(layouts), change_chart(layouts)],
-        main_chart="dp" if advice.rule == "cost" else "detectable",
+        main_chart="dp" if curve is change else "detectable",
     )
     result.tables.append(summary_table(layouts, result.advised))
     return result
+
+
+def _curves(indicator: Indicator, layouts: list[Layout]) -> tuple[Curve, Curve]:
+    """One logger may have a whole small district in view, yet see little of most of it."""
+    shares = {layout.count: layout.detectable_share for layout in layouts}
+    means = {layout.count: layout.capped_mean_dp_m for layout in layouts}
+    wider = tr("One more logger would take the junctions in view from {before} to {after}.")
+    larger = tr("One more logger would take the change seen from {before} to {after}.")
+    return (
+        Curve(shares, 0.0, indicator.best_share, "share", wider),
+        Curve(means, 0.0, change_figures(indicator.best_m)["capped_mean_dp_m"], "pressure", larger),
+    )
 
 
 def repetition_map(job: Job, tally: Tally, moments: int) -> MapView:

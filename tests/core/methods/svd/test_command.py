@@ -82,3 +82,26 @@ def test_results_do_not_depend_on_the_workers(town):
 def test_bad_input_is_named(town, settings, message):
     with pytest.raises(loggerplan.InputError, match=message):
         loggerplan.place(town, **settings)
+
+
+def test_the_example_town_gets_one_count_in_any_range_and_its_curve_never_falls(town):
+    session, study = Session(), loggerplan.Study(model=str(town), working_points=24)
+    short, usual, long = (session.run(study.changed(loggers=f"1-{top}")) for top in (6, 12, 30))
+    assert 6 < usual.recommended == long.recommended < 12
+    assert usual.layout().nodes == long.layout().nodes and usual.layout().detectable_share > 0.85
+    assert (short.recommended, short.more_would_pay, usual.more_would_pay) == (6, True, False)
+    for key in ("detectable_share", "mean_dp_m"):
+        curve = [layout[key] for layout in long.layouts]
+        assert curve == sorted(curve)
+    assert "leak" not in " ".join([*usual.summary(), *usual.notes])
+
+
+def test_one_logger_that_has_all_in_view_is_not_enough_for_a_town_of_branches(write_model):
+    """A long main gives every junction a change above the accuracy, wherever the logger is."""
+    junctions = "".join(f"B{n} 0 1\n" for n in range(4))
+    branches = "".join(f"P{n} A B{n} 900 80 100\n" for n in range(4))
+    model = f"[JUNCTIONS]\nA 0 1\n{junctions}[RESERVOIRS]\nR 60\n[OPTIONS]\nUNITS LPS\n"
+    model += f"[PIPES]\nMain R A 2000 150 100\n{branches}"
+    result = loggerplan.place(write_model(model), loggers="1-5")
+    assert result.layout(1).detectable_share == 1
+    assert (result.recommended, result.main_chart) == (4, "dp")
