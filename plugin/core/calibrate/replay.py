@@ -24,7 +24,7 @@ from .boundaries import Boundaries, drives
 
 _RUN_ON_S = 3600  # so that a clock that is an hour out can be tried
 # Beyond the model's own steps, EPANET stops at this many readings' times, or more in a small model.
-_STOPS, _STOPS_TIMES_LINKS = 1500, 4_000_000
+_STOPS, _MOST_STOPS, _STOPS_TIMES_LINKS = 1500, 21_000, 4_000_000
 _ROUND_STEPS_S = (60, 120, 300, 600, 900, 1800, 3600)
 _STEPS_PER_REPORT = 50
 
@@ -117,7 +117,7 @@ def _stops(network: Network, campaign: Campaign) -> IndexArray:
     for each in ([0], *(record.times_s for record in campaign.records)):
         is_read[each] = True
     times = np.flatnonzero(is_read)
-    most = max(_STOPS, _STOPS_TIMES_LINKS // len(network.link_ids))
+    most = np.clip(_STOPS_TIMES_LINKS // len(network.link_ids), _STOPS, _MOST_STOPS)
     stops = times
     for step in _ROUND_STEPS_S:
         if len(stops) > most:

@@ -21,6 +21,7 @@ _WRITTEN_WITH = {
     ".": re.compile(r"[+-]?(\d+|[1-9]\d{0,2}(,\d{2,3})*,\d{3}|(?=\.\d))(\.\d*)?([eE][+-]?\d+)?"),
     ",": re.compile(r"[+-]?(\d+|[1-9]\d{0,2}(\.\d{3})+|(?=,\d))(,\d*)?([eE][+-]?\d+)?"),
 }
+_EITHER_WAY = re.compile(r"-?[1-9]\d{0,2}[.,]\d{3}")
 _LONG_COLUMN, _SAMPLE = 20, 200
 
 
@@ -45,7 +46,7 @@ def marks_shown(cells: Iterable[str]) -> set[str]:
     """The decimal marks of the cells that can be read in only one way."""
     shown: set[str] = set()
     for cell in cells:
-        if "." in cell or "," in cell:
+        if ("." in cell or "," in cell) and not _EITHER_WAY.fullmatch(cell):
             marks = [mark for mark in ".," if parse_number(cell, mark) is not None]
             shown.update(marks if len(marks) == 1 else ())
     return shown
