@@ -73,7 +73,8 @@ def replay(
     sites = np.array([record.sensor.element for record in records], dtype=np.intp)
     links, nodes = sites[is_flow], sites[~is_flow]
     stops, waiting = _stops(network, campaign), sorted(set(keep_s), reverse=True)
-    starts, rows, kept, unbalanced, supply = [], [], {}, [], Supply(network)
+    starts, rows, unbalanced, supply = [], [], [], Supply(network)
+    kept: dict[int, Step] = {}
     with Solver(network) as project:
         flow_size, length_size = project.units.size("flow"), project.units.size("length")
         boundaries = Boundaries(project, network, records, stops)
@@ -114,8 +115,9 @@ def replay(
 def _stops(network: Network, campaign: Campaign) -> IndexArray:
     """From 0: the readings' times, or a round step that covers them where they are too many."""
     is_read = np.zeros(1 + max(record.times_s[-1] for record in campaign.records), dtype=bool)
-    for each in ([0], *(record.times_s for record in campaign.records)):
-        is_read[each] = True
+    is_read[0] = True
+    for record in campaign.records:
+        is_read[record.times_s] = True
     times = np.flatnonzero(is_read)
     most = np.clip(_STOPS_TIMES_LINKS // len(network.link_ids), _STOPS, _MOST_STOPS)
     stops = times

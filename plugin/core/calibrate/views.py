@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -102,30 +103,24 @@ def error_maps(job: Job, verdict: Verdict) -> list[MapView]:
 
     limits = [band.tolerance for band in verdict.pressure_bands] or [m for _, m, _ in WRC_PRESSURE]
     about_rmse = tr("How far the model is from each sensor, over all its readings.")
+    about_bias = tr(
+        "Measured less modelled, on average. Below zero, the model's pressure is too high."
+    )
+    biases = spread(loggers, lambda each: each.bias if each.count else None)
+    words = spread(loggers, lambda each: tr(STATUS_WORDS[each.status]))
+    errors = partial(MapView, good="low", about=about_rmse)
     maps = [
-        MapView(
-            *("rmse", tr("Error (RMSE)"), spread(loggers, rmse)),
-            **{"quantity": "pressure", "good": "low", "about": about_rmse, "breaks": limits},
+        errors(
+            "rmse", tr("Error (RMSE)"), spread(loggers, rmse), quantity="pressure", breaks=limits
         ),
-        MapView(
-            *("bias", tr("Bias"), spread(loggers, lambda each: each.bias if each.count else None)),
-            quantity="pressure",
-            good="zero",
-            about=tr(
-                "Measured less modelled, on average. Below zero, the model's pressure is too high."
-            ),
-        ),
-        MapView(
-            *(
-                "verdict",
-                tr("Verdict"),
-                spread(loggers, lambda each: tr(STATUS_WORDS[each.status])),
-            ),
-            kind="categories",
-        ),
-        MapView(
-            *("flow_rmse", tr("Error in flow (RMSE)"), spread(meters, rmse)),
-            **{"quantity": "flow", "target": "links", "good": "low", "about": about_rmse},
+        MapView("bias", tr("Bias"), biases, quantity="pressure", good="zero", about=about_bias),
+        MapView("verdict", tr("Verdict"), words, kind="categories"),
+        errors(
+            "flow_rmse",
+            tr("Error in flow (RMSE)"),
+            spread(meters, rmse),
+            quantity="flow",
+            target="links",
         ),
     ]
     return [view for view in maps if any(value is not None for value in view.values)]
@@ -167,8 +162,11 @@ def sensor_charts(
         title = tr("{sensor} at {site}").format(sensor=sensor.name, site=sensor.site)
         charts.append(
             Chart(
-                *(f"sensor:{sensor.name}", sensor.name if sensor.name == sensor.site else title),
-                *("" if start else tr("Hours from the start"), label, series),
+                f"sensor:{sensor.name}",
+                sensor.name if sensor.name == sensor.site else title,
+                "" if start else tr("Hours from the start"),
+                label,
+                series,
                 y_quantity=quantity,
                 category=sensor.site,
                 dated=start is not None,

@@ -166,14 +166,13 @@ class _Names:
     def __init__(self, postings: list[Posting], network: Network | None) -> None:
         self._network = network
         own = [(name, each) for each in postings for name in (each.name, *each.aliases)]
-        self._indexes = [_index(own, str), _index(own, folded)]
+        self._exactly, self._roughly = _index(own, str), _index(own, folded)
         self._by_site = _index(((each.site, each) for each in postings), str)
 
     def find(self, names: list[str], source: Source, by_site: bool = True) -> list[Posting]:
         for name in names:
-            for index, spelt in zip(self._indexes, (str, folded)):
-                if found := index.get(spelt(name)):
-                    return found
+            if found := self._exactly.get(name) or self._roughly.get(folded(name)):
+                return found
         for name in names if by_site else ():
             at_site = [each for each in self._by_site.get(name, ()) if _suits(source, each)]
             if len(at_site) == 1:
@@ -189,12 +188,12 @@ class _Names:
         stem = re.sub(r"\d{2,4}([-._])\d\d\1\d{2,4}", " ", stem)
         names = [
             name
-            for name in self._indexes[0]
+            for name in self._exactly
             if re.search(rf"(?<![^\W_]){re.escape(name)}(?![^\W_])", stem, re.IGNORECASE)
             and not (name.isdecimal() and len(name) < 3)
         ]
         longest = [name for name in names if not any(name in other != name for other in names)]
-        found = {tuple(self._indexes[0][name]) for name in longest}
+        found = {tuple(self._exactly[name]) for name in longest}
         return list(found.pop()) if len(found) == 1 else []
 
 

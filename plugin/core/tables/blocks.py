@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import io
+import os
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -73,7 +74,7 @@ class TableFile:
                         break
                     text += file.readline()
                 text = text.replace("\ufeff", "").rstrip("\0\x1a").removesuffix("\n") + "\n"
-                yield text, file.buffer.tell() / total
+                yield text, os.lseek(file.fileno(), 0, os.SEEK_CUR) / total
                 size = _BLOCK_CHARACTERS
 
 

@@ -20,7 +20,9 @@ from ..support.limits import MAX_FILE_BYTES, require_memory
 _UNICODE = ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
 # A few ids among thousands of numbers cannot tell one code page from another, so the only one
 # that we consider is that in which this computer's programs save.
-CODE_PAGE = f"cp{ctypes.windll.kernel32.GetACP()}" if sys.platform == "win32" else "cp1252"
+CODE_PAGE = "cp1252"
+if sys.platform == "win32":
+    CODE_PAGE = f"cp{ctypes.windll.kernel32.GetACP()}"
 _PADDING = "\0\x1a"
 _MEMORY_PER_BYTE = 25  # as Python's lists of words
 

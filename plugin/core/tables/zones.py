@@ -54,8 +54,10 @@ def _ahead_s(moment: dt.datetime) -> int:
 def clocks_moved(before_s: int, after_s: int, by_s: int) -> bool:
     """Whether they moved by so much between these two local times, anywhere."""
     before, after = clock_moment(before_s), clock_moment(after_s).replace(fold=1)
-    by = dt.timedelta(seconds=by_s)
-    return any(zone.utcoffset(after) - zone.utcoffset(before) == by for zone in _all_zones())
+    return any(
+        _ahead_s(after.replace(tzinfo=zone)) - _ahead_s(before.replace(tzinfo=zone)) == by_s
+        for zone in _all_zones()
+    )
 
 
 def undo_clock_changes(local_s: IndexArray) -> IndexArray:

@@ -24,6 +24,7 @@ def stretch(start, end, value):
 SPOILERS = {
     "before installation": (stretch(0, 30, lambda p: p % 0.3), {"D:dry"}),
     "long in the van": (stretch(0, 184, lambda p: p % 0.3), {"D:dry"}),
+    "used elsewhere": (stretch(160, 192, lambda p: (p + 9) * (np.arange(32) // 8 == 2)), {"D:dry"}),
     "after removal": (stretch(150, 192, lambda p: p % 0.3 - 0.1), {"D:dry"}),
     "stuck": (stretch(70, 120, lambda p: p[0]), {"D:flat"}),
     "dead": (stretch(0, 192, lambda p: 41.0), {"D:flat"}),

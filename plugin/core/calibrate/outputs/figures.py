@@ -107,7 +107,8 @@ def chart_png(chart: Chart, units: Units) -> bytes:
         x = x.astype("datetime64[s]") if chart.dated else x
         y = np.array(series.y, dtype=float) / units.size(chart.y_quantity)
         if series in lines:
-            colour = _LINE_COLOURS[lines.index(series) % len(_LINE_COLOURS)]
+            turn = lines.index(series) + (lines[0].style == "dashed")  # the first is for readings
+            colour = _LINE_COLOURS[turn % len(_LINE_COLOURS)]
             style = "--" if series.style == "dashed" else "-"
             axes.plot(
                 x, y, style, color=colour, lw=0.9, label=series.name, marker="." * (len(x) < 30)

@@ -29,8 +29,8 @@ class Evidence:
     @cached_property
     def is_head(self) -> BoolArray:
         """[record] a pressure or head that has readings. One that drives the model is a witness."""
-        has_readings = np.isfinite(self.hours.measured).any(axis=1)
-        return has_readings & [sensor.kind is not Measure.FLOW for sensor in self.sensors]
+        has_readings = np.isfinite(self.hours.measured).sum(axis=1) > 0
+        return has_readings & np.array([sensor.kind is not Measure.FLOW for sensor in self.sensors])
 
     @cached_property
     def loggers(self) -> list[int]:

@@ -46,11 +46,19 @@ def dry(record: Record, ground_m: float, others: Sequence[Record] = ()) -> BoolA
         if end - start > longest and (is_at_end or (is_abrupt and end - start > 2)):
             first, last = record.times_s[[start, end - 1]]
             found[start:end] = is_at_end or not any(_sags(other, first, last) for other in others)
-    if found.any() and not found.all():  # a mean over the minutes in which the tap was turned
-        beside_spell = np.convolve(found, [1, 1, 1])[1:-1] > 0
-        if not beside_spell.all():
-            found |= beside_spell & (pressure < np.percentile(pressure[~beside_spell], 1) - _DRY_M)
-    return found
+    return _with_edges(found, pressure) if found.any() else found
+
+
+def _with_edges(found: BoolArray, pressure: FloatArray) -> BoolArray:
+    wet = runs(~found)
+    for start, end in wet.tolist():  # a short visit to some other hydrant
+        if start and end < len(found) and end - start < 0.1 * np.diff(wet).max():
+            found[start:end] = True
+    beside = np.convolve(found, [1, 1, 1])[1:-1] > 0
+    if beside.all():
+        return found
+    # A mean over the minutes in which the tap was turned.
+    return found | (beside & (pressure < np.percentile(pressure[~beside], 1) - _DRY_M))
 
 
 def _sags(record: Record, first_s: int, last_s: int) -> bool:
@@ -115,7 +123,7 @@ def leaps(record: Record, modelled: FloatArray | None) -> FloatArray:
 
 def _least_spike_m(record: Record) -> float:
     """A share of the pressure, as its unit may be wrong."""
-    return max(_SPIKE_M, 0.1 * (np.median(record.values) - record.sensor.datum_m))
+    return max(_SPIKE_M, 0.1 * (float(np.median(record.values)) - record.sensor.datum_m))
 
 
 def _beyond_neighbours(values: FloatArray) -> FloatArray:
