@@ -69,7 +69,7 @@ class Leaks:
             for n, size in enumerate(self._solved)
         }
         self._sweep = self.sweeps[sizes_lps[len(sizes_lps) // 2]]
-        self.kept: BoolArray = self._sweep.solved.any(axis=0)
+        self.kept: BoolArray = np.logical_or.reduce(self._sweep.solved)
         self.sources = tried.junctions[self.kept]
         weights = tried.weights[self.kept]
         if not weights.any():

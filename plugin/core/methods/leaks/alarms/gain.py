@@ -42,7 +42,7 @@ def measure_gain(
         found = variants.solve(np.tile(extra, 3), factors.T.repeat(extra.shape[1], axis=1))
         pressure = found.pressure_m[junctions].reshape(len(junctions), 3, -1)
         drops = np.abs(pressure[:, :, 1:] - pressure[:, :, :1]).mean(axis=0)
-        solved = found.solved.reshape(3, -1).all(axis=0)
+        solved = np.logical_and.reduce(found.solved.reshape(3, -1))
         sound = solved[0] & solved[1:] & (drops > _LEAST_CHANGE_M).all(axis=0)
         logs += np.log(drops[1:, sound] / drops[0, sound]).ravel().tolist()
     kept = np.clip(logs or [0.0], -_MOST_LOG_GAIN, _MOST_LOG_GAIN)

@@ -17,7 +17,7 @@ def by_demand_error(linear: Linearisation, error: float) -> FloatArray:
     """[junction, draw] under an independent error in each demand. Exact for a few hundred."""
     point = linear.point
     drawing = np.flatnonzero(point.demand_lps > 0)
-    mixing = np.eye(len(drawing), max(len(drawing), 1))
+    mixing: FloatArray = np.eye(len(drawing), max(len(drawing), 1))
     if len(drawing) > _DRAWS:
         mixing = _signs(np.random.default_rng(0), len(drawing))
     errors = np.zeros((len(point.usable), mixing.shape[1]), order="F")
