@@ -13,7 +13,7 @@ from loggerplan.plugin.core.hydraulics.conditions import DAY_S
 from loggerplan.plugin.core.methods.leaks.scores import Scorer
 from loggerplan.plugin.core.run.session import Session
 
-from ..design.districts import District, exning
+from ..design.districts import District, measured
 from ..measure import Finding, network_file
 from .watched import watch
 
@@ -31,8 +31,9 @@ def on_the_example() -> Iterator[Finding]:
 
 
 def on_public_models() -> Iterator[Finding]:
-    district = exning()
+    district = measured("exning", "readings.csv")
     yield _real_nights(district)
+    yield _real_nights(measured("auchenblae", "readings", first_day=1))
     for against in _NETWORKS_AND_LEAKS:
         yield _promise(district.model, against)
     yield _promise(network_file("L-Town.inp"), "history")
