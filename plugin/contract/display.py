@@ -25,7 +25,7 @@ class Statement:
 
     def shown(self, units: Units) -> dict[str, str]:
         return {
-            name: units.show(value, quantity)
+            name: _figure(value, quantity, units)
             if quantity and value is not None
             else _cell(value, "", units)
             for name, (value, quantity) in self.figures.items()
@@ -33,6 +33,13 @@ class Statement:
 
     def say(self, units: Units) -> str:
         return self.text.format(**self.shown(units)) if self.figures else self.text
+
+
+def _figure(value: float, quantity: str, units: Units) -> str:
+    """A round number reads as one: 0.5 L/s, where 0.500 would claim a precision."""
+    number, exact = units.number(value, quantity), f"{value / units.size(quantity):.9g}"
+    shown = units.show(value, quantity)
+    return shown.replace(number, exact, 1) if number.startswith(exact) else shown
 
 
 def statement(text: str, **figures: Any) -> Statement:

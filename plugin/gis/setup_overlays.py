@@ -31,6 +31,7 @@ _ROLES = {
 }
 TO_CHECK = ("failed", "doubtful")
 _HALO_MM = 3.4
+_NAMED_CLOSE_UP = 'if(@map_scale < 6000, "point", "label")'
 
 
 def match_symbol(status: str, role: str = "candidate") -> QgsSymbol:
@@ -48,7 +49,7 @@ def _badge(role: str) -> QgsSymbol:
 def points_overlay(
     matches: Sequence[Mapping[str, Any]], forbidden: Collection[str], drawing: Drawing
 ) -> Overlay:
-    """One layer's points where they stand, by how they matched. Those to check have a label."""
+    """One layer's points where they stand, by how they matched. Close up, all have a label."""
     role = matches[0]["role"] if matches else "candidate"
     rows: list[Row] = []
     for match in matches:
@@ -72,7 +73,7 @@ def points_overlay(
     fields = dict.fromkeys(("id", "point", "match", "reason", "label"), "string")
     renderer = QgsCategorizedSymbolRenderer("match", categories)
     title, marks = _ROLES[role]
-    return Overlay(tr(title), "nodes", fields, rows, renderer, marks.depth, "label")
+    return Overlay(tr(title), "nodes", fields, rows, renderer, marks.depth, _NAMED_CLOSE_UP)
 
 
 def zones_overlay(

@@ -56,7 +56,7 @@ def line(colour: str, width_mm: float, badge: QgsMarkerSymbol | None = None) -> 
 
 
 def label_by(layer: QgsVectorLayer, field: str) -> None:
-    """Labels a layer with a field's text, as it stands."""
+    """Labels a layer with a field's text, as it stands, or by an expression of ours."""
     halo = QgsTextBufferSettings()
     halo.setEnabled(True)
     halo.setSize(0.9)
@@ -70,6 +70,7 @@ def label_by(layer: QgsVectorLayer, field: str) -> None:
     text.setBuffer(halo)
     settings = QgsPalLayerSettings()
     settings.fieldName = field
+    settings.isExpression = field not in layer.fields().names()
     settings.dist = 2.6
     if layer.geometryType() == QgsWkbTypes.GeometryType.LineGeometry:  # a valve is a mere dot
         settings.geometryGenerator = "line_interpolate_point($geometry, length($geometry) / 2)"

@@ -45,6 +45,8 @@ class StudyView(QWidget):
             )
         self.stop_button.setIcon(theme_icon("mActionStop"))
         self.cancel_button.setIcon(theme_icon("mTaskCancel"))
+        for button in (self.stop_button, self.cancel_button):
+            button.setMinimumWidth(60)  # or a long translation would widen the dock
         self._connect()
         self._refresh(*Step)
         self._follow_worker()

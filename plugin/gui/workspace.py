@@ -123,6 +123,7 @@ class Workspace(QObject):
             if worker in self._opening:
                 self._note_opening(worker, None)
                 self._add(session)
+                zoom_to(session)  # QGIS has zoomed to a project's first layers, with no margin
                 session.map.hold()
 
         # The window gets a turn between a city's layers and its panels.

@@ -30,3 +30,14 @@ def test_a_count_that_the_user_gave_is_not_advised():
 def test_a_chart_shows_the_time_that_the_local_clock_read():
     summer = datetime(2024, 7, 1, 8, 30, tzinfo=timezone(timedelta(hours=2)))
     assert clock_moment(clock_seconds(summer)) == datetime(2024, 7, 1, 8, 30)
+
+
+def test_a_round_figure_in_a_sentence_has_no_idle_zeros():
+    said = statement(
+        "{a}, {b}, {c}, {d}",
+        a=(0.5, "flow"),
+        b=(0.20004, "share"),
+        c=(100.0, "length"),
+        d=(0.0, "flow"),
+    )
+    assert said.say(Units()) == "0.5 L/s, 20.0%, 100 m, 0 L/s"

@@ -18,8 +18,9 @@ def take_hydrants(user, tmp_path):
         feature.setGeometry(QgsGeometry.fromPointXY(QgsPointXY(*place)))
         layer.dataProvider().addFeature(feature)
     user.add_layer(layer)
-    user.desktop.answer_dialog(user.accept)
-    user.click(user.panel("HydrantsPanel").button)
+    offer = user.panel("HydrantsPanel").offer
+    user.click(offer.button)
+    assert not offer.isVisible()
     user.wait_for_worker()
 
 

@@ -5,6 +5,7 @@ import shutil
 from qgis.core import QgsCoordinateReferenceSystem, QgsSettings, QgsVectorLayer
 from qgis.PyQt.QtTest import QTest
 
+from loggerplan.plugin.contract import language
 from loggerplan.plugin.gui.state.pages import Page
 
 UTM = QgsCoordinateReferenceSystem("EPSG:25831")
@@ -152,3 +153,24 @@ def test_the_crs_question_offers_what_fits_and_opens_on_the_search(user, desktop
     user.click(user.panel("NetworkPanel").crs_button)
     user.panel("PurposePanel")
     assert user.session.crs.authid() == "EPSG:27700" and doubt.isVisible()
+
+
+class Longer(dict):
+    """A catalogue whose texts are a third longer, as German ones are."""
+
+    def get(self, text):
+        return text + " xx" * (len(text) // 9)
+
+
+def test_longer_texts_fit_the_docks_width(user, desktop, tmp_path, monkeypatch):
+    user.open_dock()
+    width = user.dock.width()
+    monkeypatch.setattr(language, "_catalogue", lambda _code: Longer())
+    user.open_tiny(tmp_path / "job")
+    user.choose_purpose("field-test")
+    user.run()
+    for name in ("SitesPanel", "DemandGroupsPanel", "FlowTestsPanel", "PackPanel", "ChartsPanel"):
+        user.panel(name)
+        desktop.screenshot(f"longer-{name}")
+        assert not user.view.pages.currentWidget().horizontalScrollBar().maximum(), name
+    assert user.dock.width() == width

@@ -6,7 +6,7 @@ import re
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsMapLayerProxyModel, QgsProject, QgsVectorLayer
+from qgis.core import QgsMapLayerProxyModel, QgsProject, QgsVectorLayer, QgsWkbTypes
 from qgis.gui import QgsFieldComboBox
 from qgis.PyQt.QtWidgets import QDialog, QDialogButtonBox, QHBoxLayout
 
@@ -43,9 +43,8 @@ class LayerDialog(QDialog):
         self.layer_box.setFilters(filters.PolygonLayer if polygons else filters.PointLayer)
         layers = QgsProject.instance().mapLayers().values()
         self.layer_box.setExceptedLayerList([each for each in layers if session.map.owns(each)])
-        offered = map(self.layer_box.layer, range(self.layer_box.count()))
-        if named := [each for each in offered if _HYDRANT.search(each.name())]:
-            self.layer_box.setLayer(named[0])
+        if not polygons and (hydrants := hydrant_layer(session)) is not None:
+            self.layer_box.setLayer(hydrants)
         self.file_button.setIcon(theme_icon("mActionFileOpen"))
         self.unit_box = narrow_combo()
         self.unit_box.addItems(LENGTH_UNITS)
@@ -113,6 +112,16 @@ class LayerDialog(QDialog):
         self.buttons.button(QDialogButtonBox.StandardButton.Ok).setEnabled(bool(self.taken))
 
 
+def hydrant_layer(session: Session) -> QgsVectorLayer | None:
+    """The first of the user's point layers that is called like one of hydrants."""
+    for layer in QgsProject.instance().mapLayers().values():
+        is_theirs = isinstance(layer, QgsVectorLayer) and not session.map.owns(layer)
+        is_points = is_theirs and layer.geometryType() == QgsWkbTypes.GeometryType.PointGeometry
+        if is_points and _HYDRANT.search(layer.name()):
+            return layer
+    return None
+
+
 def _words(name: str) -> list[str]:
     return re.findall(r"[^\W_]+", name.casefold())
 
@@ -128,16 +137,25 @@ def likely_field(names: list[str], likely: str) -> str:
 
 
 def ask_for_layer(
-    session: Session, title: str, polygons: bool, properties: tuple[Property, ...] = ()
+    session: Session,
+    title: str,
+    polygons: bool,
+    properties: tuple[Property, ...] = (),
+    offered: bool = False,
 ) -> dict[str, Any]:
-    """The features as GeoJSON, or nothing if the user thinks better of it."""
+    """The features as GeoJSON, or nothing if the user thinks better of it.
+
+    A layer that was `offered` by name, or a file that is the only choice, needs no more questions
+    where its ids are clear.
+    """
     dialog = LayerDialog(session, title, polygons, properties)
-    if polygons or dialog.layer_box.count():
-        agreed = dialog.exec()
-    else:  # there is nothing to choose from but a file, and nothing to ask if that is clear
+    if needs_file := not (polygons or dialog.layer_box.count()):
         dialog.open_file()
-        is_clear = dialog.taken and dialog.field_boxes["id"].currentField()
-        agreed = is_clear or (dialog.layer_box.count() and dialog.exec())
+    is_settled = (
+        (offered or needs_file) and dialog.taken and dialog.field_boxes["id"].currentField()
+    )
+    is_given_up = needs_file and not dialog.layer_box.count()
+    agreed = is_settled or (not is_given_up and dialog.exec())
     taken = dialog.taken if agreed else {}
     if taken and not polygons:  # the study draws its own copy, whose marks the layer would cover
         root = QgsProject.instance().layerTreeRoot()

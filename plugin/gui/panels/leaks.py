@@ -5,7 +5,7 @@ from __future__ import annotations
 from itertools import accumulate
 
 from qgis.core import QgsProject, QgsVectorLayer, QgsWkbTypes
-from qgis.PyQt.QtWidgets import QHBoxLayout, QLabel, QMenu, QPushButton
+from qgis.PyQt.QtWidgets import QHBoxLayout, QLabel, QMenu, QPushButton, QWidget
 
 from ...contract.language import tr, translatable
 from ...contract.settings.leaks import gap_text
@@ -46,17 +46,19 @@ class LeakAimPanel(Panel):
         self.aim_box.setAccessibleName(tr("Aim"))
         for method, aim in _AIMS.items():
             self.aim_box.addItem(tr(aim), method)
-        row = QHBoxLayout()
+        self.aim_row = QWidget()
+        row = QHBoxLayout(self.aim_row)
+        row.setContentsMargins(0, 0, 0, 0)
         row.addWidget(QLabel(tr("Aim")))
         row.addWidget(self.aim_box, 1)
         layout = column(self)
-        layout.addLayout(row)
+        layout.addWidget(self.aim_row)
         layout.addWidget(self.form)
         self.aim_box.activated.connect(lambda: session.set("method", self.aim_box.currentData()))
 
     def refresh(self) -> None:
         self.aim_box.setCurrentIndex(self.aim_box.findData(self.session.get("method")))
-        self.aim_box.setEnabled(len(self.session.purpose.choices["method"]) > 1)
+        self.aim_row.setVisible(len(self.session.purpose.choices["method"]) > 1)
 
 
 class _FoldedPanel(Panel):

@@ -206,13 +206,12 @@ def _pack_study(session: Session, folder: Path) -> Study:
     outcome = session.outcome
     study, nodes = outcome.study, outcome.nodes
     changes: dict[str, Any] = {name: session.get(name) for name in _SETTINGS}
-    advised, reason = (
-        (outcome.result.advised, outcome.result.count_reason) if outcome.result else (None, "")
-    )
-    if reason and advised not in (None, len(nodes)):
-        reason = tr("The count of {count} was chosen by hand. {advice}").format(
-            count=len(nodes), advice=reason
-        )
+    reason = outcome.result.count_reason if outcome.result else ""
+    if reason and outcome.result and len(nodes) != outcome.result.recommended:
+        text = tr("The count of {count} was chosen by hand. {advice}")
+        reason = text.format(
+            count=len(nodes), advice=reason if outcome.result.advised else ""
+        ).strip()
     if study.command != "design":
         changes |= {"flow_tests": None, "auto_flow_tests": 0}
         changes["pack_purpose"] = "demands" if study.placement.method == "svd" else "leaks"

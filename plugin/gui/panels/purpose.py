@@ -142,6 +142,8 @@ class TrustPanel(Panel):
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setVerticalSpacing(3)
+        self.unused = hint_label(tr("This purpose goes by the model alone, so it needs neither."))
+        grid.addWidget(self.unused, len(_QUESTIONS), 0, 1, 2)
         self.labels, self.boxes = {}, {}
         for row, (name, (question, answers)) in enumerate(_QUESTIONS.items()):
             self.labels[name], self.boxes[name] = label, box = (
@@ -165,8 +167,8 @@ class TrustPanel(Panel):
 
     def refresh(self) -> None:
         units = self.session.units
-        # The SVD goes by the model alone, so the answers would change nothing.
-        self.setEnabled(self.session.purpose.choices.get("method") != ("svd",))
+        is_svd = self.session.purpose.choices.get("method") == ("svd",)
+        self.unused.setVisible(is_svd)
         for name, box in self.boxes.items():
             for place, (value, answer) in enumerate(_QUESTIONS[name][1].items()):
                 size = LOGGER_NOISE_AND_OFFSET_M.get(value, (0.0,))[0] / units.size("pressure")
@@ -174,6 +176,7 @@ class TrustPanel(Panel):
             box.setCurrentIndex(box.findData(self.session.get(name)))
             for widget in (box, self.labels[name]):
                 widget.setVisible(name in self._asked())
+                widget.setEnabled(not is_svd)
 
     def _store(self, name: str) -> None:
         value = self.boxes[name].currentData()

@@ -19,7 +19,7 @@ from ...contract.language import tr, translatable
 from ...contract.result import Result
 from ...contract.study import SETTINGS
 from ...gis.site_marks import CANDIDATES, EXISTING, FORBIDDEN, PINNED
-from ..dialogs.layer import POINT_PROPERTIES, ask_for_layer
+from ..dialogs.layer import POINT_PROPERTIES, ask_for_layer, hydrant_layer
 from ..editors.marking import clear, clear_button, mark
 from ..editors.picking import ADD, PickBar, site_source
 from ..state.pages import Page
@@ -27,6 +27,7 @@ from ..state.session import Session
 from ..state.setting_out import POINT_LAYERS
 from ..widgets import messages
 from ..widgets.parts import (
+    Notice,
     heading_label,
     link_button,
     load_form,
@@ -51,6 +52,7 @@ class HydrantsPanel(Panel):
         self.button = QPushButton(theme_icon("mIconPointLayer"), tr("Hydrants…"))
         self.button.setToolTip(tr("Put loggers only on your hydrants, from a layer or a file"))
         self.example_button = link_button(tr("Use the example town's hydrants"))
+        self.offer = Notice(tr("Use it"))
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setVerticalSpacing(1)
@@ -59,6 +61,10 @@ class HydrantsPanel(Panel):
         grid.addWidget(self.summary, 1, 0)
         grid.addWidget(self.button, 0, 1, 2, 1)
         grid.addWidget(self.example_button, 2, 0, 1, 2, Qt.AlignmentFlag.AlignLeft)
+        grid.addWidget(self.offer, 3, 0, 1, 2)
+        self.offer.button.clicked.connect(lambda: _take_layer(session, "candidates", offered=True))
+        session.map.project.layersAdded.connect(self._offer_layer)
+        session.map.project.layersRemoved.connect(self._offer_layer)
         self.button.clicked.connect(lambda: _take_layer(session, "candidates"))
         self.example_button.clicked.connect(
             lambda: session.set("hydrants", str(EXAMPLE_FOLDER / "hydrants.geojson"))
@@ -73,6 +79,13 @@ class HydrantsPanel(Panel):
         self.button.setEnabled(not session.drawing.schematic)
         self.example_button.setVisible(session.is_example and not session.get("hydrants"))
         self.summary.setText(self._summary())
+        self._offer_layer()
+
+    def _offer_layer(self) -> None:
+        is_open = not (self.session.get("hydrants") or self.session.drawing.schematic)
+        layer = hydrant_layer(self.session) if is_open else None
+        text = tr("The layer {name} is not used yet.")
+        self.offer.say("" if layer is None else text.format(name=layer.name()))
 
     def _summary(self) -> str:
         session, sites = self.session, self.session.setting_out.sites
@@ -94,9 +107,11 @@ class HydrantsPanel(Panel):
         return text.format(free=open_ones, all=len(hydrants), others=len(others))
 
 
-def _take_layer(session: Session, role: str) -> None:
+def _take_layer(session: Session, role: str, offered: bool = False) -> None:
     setting = POINT_LAYERS[role][0]
-    if taken := ask_for_layer(session, tr(SETTINGS[setting].label), False, POINT_PROPERTIES):
+    if taken := ask_for_layer(
+        session, tr(SETTINGS[setting].label), False, POINT_PROPERTIES, offered
+    ):
         session.set(setting, taken)
 
 

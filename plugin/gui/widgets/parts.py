@@ -70,7 +70,7 @@ def text_label(text: str = "") -> QLabel:
 def hint_label(text: str = "") -> QLabel:
     """A label that explains, and is a little fainter than what it explains, in any theme."""
     label = text_label(text)
-    label.setGraphicsEffect(QGraphicsOpacityEffect(label, opacity=0.72))
+    label.setGraphicsEffect(QGraphicsOpacityEffect(label, opacity=0.8))
     return label
 
 

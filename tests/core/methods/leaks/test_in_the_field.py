@@ -61,7 +61,7 @@ def test_a_range_of_sizes_scores_as_the_mean_of_each_size_alone(districts):
     assert result.leak_times == ["3:00", "4:00", "5:00"]
     alone = [score(delta_d=size).detectable_share for size in result.leak_sizes_lps]
     assert result.detectable_share == pytest.approx(np.mean(alone), abs=0.01)
-    assert "0.500 L/s to 8.00 L/s" in " ".join(result.summary())
+    assert "0.5 L/s to 8 L/s" in " ".join(result.summary())
 
 
 @pytest.mark.parametrize("method", ["coverage", "mean", "locate"])
