@@ -55,10 +55,10 @@ class ModelAlarm(FieldAlarm):
     @cached_property
     def _skew(self) -> float:
         """The spread of the log of a site's head loss. One site may hang on a single pipe, where
-        the average leak draws through many.
+        the average leak draws through many. A calibration narrows the gain, and this with it.
         """
         of_one_pipe = hypot(self.errors.group_resistance, self.errors.pipe_resistance)
-        return max(min(2 * self.gain.spread, of_one_pipe), 1e-6)
+        return max(min(3 * self.gain.spread, of_one_pipe), 1e-6)
 
 
 def _excess(roughness: FloatArray, share: FloatArray, skew: float) -> FloatArray:

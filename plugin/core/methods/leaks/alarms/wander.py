@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ....hydraulics.sensitivity import Linearisation
+from ....network.model import LinkKind
 from ....parameters.unknowns import Effects
 from ....support.arrays import FloatArray
 
@@ -37,11 +38,13 @@ def by_passing_errors(effects: Sequence[Effects], correlation: FloatArray) -> Fl
 
 
 def by_steady_errors(effects: Sequence[Effects]) -> tuple[FloatArray, FloatArray]:
-    """[junction, draw] of the mean over some times: of them all, and of the pipes' alone."""
+    """[junction, draw] of the mean over some times: of them all, and of resistances alone."""
     unknowns = effects[0].unknowns
     values = _signs(np.random.default_rng(2), unknowns.steady_count)
     departures = unknowns.steady @ unknowns.narrowed(values.T).T
-    of_pipes = np.pad(unknowns.network.is_pipe, (0, len(unknowns.network.node_ids)))
+    network = unknowns.network
+    losing = network.is_pipe | (network.link_kind == LinkKind.TCV)
+    of_pipes = np.pad(losing, (0, len(network.node_ids)))
 
     def mean(departures: FloatArray) -> FloatArray:
         total = sum(each.sensitivity.response(departures)[0] for each in effects)
