@@ -90,8 +90,8 @@ def _period(found: Screened) -> tuple[str, str]:
 
 
 def headline(verdict: Verdict) -> Statement:
-    compared = [each for each in verdict.sensors if each.count]
-    if not compared:
+    compared = [each for each in verdict.sensors if each.passed is not None]
+    if not verdict.criteria:
         return statement(tr("No readings are left to compare with the model."))
     has_pressures = bool(verdict.pressure_bands)
     error = (verdict.rmse_m, "pressure") if has_pressures else (verdict.rmse_lps, "flow")

@@ -31,6 +31,7 @@ class Daily:
     quiet: BoolArray  # [hour]
     busy: BoolArray  # [hour]
     loss_m: FloatArray  # [hour, node] below the highest head of its zone
+    cut_off: BoolArray  # [node] all day
     _night_losses: csr_array  # [node, node] in each link of a zone, in the quiet hours
 
     @property
@@ -68,4 +69,4 @@ def daily(job: Job) -> Daily:
     )
     drops = np.abs(loss[quiet][:, ends[:, 0]] - loss[quiet][:, ends[:, 1]]).mean(axis=0) + 1e-9
     upper = csr_array((drops, tuple(ends.T.astype(np.int32))), shape=(len(zone), len(zone)))
-    return Daily(demand, quiet, busy, loss, upper + upper.T)
+    return Daily(demand, quiet, busy, loss, np.isnan(heads).sum(axis=0) == 24, upper + upper.T)

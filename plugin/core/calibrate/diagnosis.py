@@ -58,12 +58,12 @@ def diagnose(
     night, busy = (hours.median(hours.errors, when) for when in (day.quiet, day.busy))
     patterns, groups = {}, dict[str, list[tuple[float, Agreement]]]()
     for index, each in enumerate(verdict.sensors):
-        if each.status in ("fail", tr("not compared")):
+        if each.passed is False:
             flow = np.nansum(hours.modelled[index])
             pattern, size = _pattern(each, night[index], busy[index], flow)
             patterns[each.sensor.name] = pattern
             groups.setdefault(pattern, []).append((size, each))
-    sentences = _timing(hours, verdict)
+    sentences = _timing(hours, verdict) if groups else []
     for pattern, members in sorted(
         groups.items(), key=lambda pair: -max(size for size, _ in pair[1])
     ):
@@ -80,17 +80,17 @@ def diagnose(
 
 def _pattern(each: Agreement, night: float, busy: float, flow: float) -> tuple[str, float]:
     if not each.count:
-        return tr("cut off"), 0.0
+        return "cut off", 0.0
     if each.is_flow:
         if abs(each.bias) < 0.5 * each.rmse:
-            return tr("flow scatter"), each.rmse
-        return tr("more flow") if each.bias * flow >= 0 else tr("less flow"), abs(each.bias)
+            return "flow scatter", each.rmse
+        return "more flow" if each.bias * flow >= 0 else "less flow", abs(each.bias)
     night = each.bias if np.isnan(night) else night
     growth = 0.0 if np.isnan(busy) else busy - night
     if max(abs(night), abs(growth)) < 0.6 * each.rmse:
         return "scatter", each.rmse
     if abs(growth) > 0.7 * abs(night):
-        return tr("more loss") if growth < 0 else tr("less loss"), abs(growth)
+        return "more loss" if growth < 0 else "less loss", abs(growth)
     return "higher" if night > 0 else "lower", abs(night)
 
 

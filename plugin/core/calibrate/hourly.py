@@ -65,5 +65,5 @@ def correlations(first: FloatArray, second: FloatArray, lag: int = 0) -> FloatAr
 
 def match_with_model(hours: Hourly) -> FloatArray:
     """[lag, record] how well its hourly changes then follow the model's."""
-    measured, modelled = np.diff(hours.measured), np.diff(hours.modelled)
+    measured, modelled = np.diff(hours.measured), np.diff(hours.modelled).round(3)
     return np.array([np.diag(correlations(measured, modelled, lag)) for lag in LAGS])

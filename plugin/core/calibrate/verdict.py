@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from ...contract.language import tr
 from ...contract.settings.campaign import CampaignSettings
 from ..readings.campaign import Measure, Sensor
 from ..support.arrays import FloatArray
@@ -47,6 +46,7 @@ class Agreement:
     largest: float = np.nan
     largest_at_s: int | None = None
     bands: tuple[Band, ...] = ()
+    cut_off: bool = False  # it read a pressure where the model has no water
 
     @property
     def is_flow(self) -> bool:
@@ -54,15 +54,17 @@ class Agreement:
 
     @property
     def passed(self) -> bool | None:
+        if self.cut_off:
+            return False
         return all(band.passed for band in self.bands) if self.count else None
 
     @property
     def status(self) -> str:
-        if self.count:
+        if self.passed is not None:
             return "pass" if self.passed else "fail"
         if self.set_aside == self.read:
-            return tr("set aside")
-        return "boundary" if self.driving else tr("not compared")
+            return "set aside"
+        return "boundary" if self.driving else "not compared"
 
     def figures(self) -> dict[str, Any]:
         sensor, unit = self.sensor, "lps" if self.is_flow else "m"
@@ -98,6 +100,8 @@ class Verdict:
 
     @property
     def passed(self) -> bool | None:
+        if any(each.cut_off for each in self.sensors):
+            return False
         return all(band.passed for _, band in self.criteria) if self.criteria else None
 
     def figures(self) -> dict[str, Any]:
@@ -124,7 +128,9 @@ def judge(
         times, measured = record.kept
         errors = measured - run.at(index, times) - (offsets_m or {}).get(record.sensor.name, 0.0)
         if run.driven[index] or not (known := np.isfinite(errors)).any():
-            sensors.append(Agreement(record.sensor, run.driven[index], *counts))
+            is_head = record.sensor.kind is not Measure.FLOW
+            cut_off = bool(len(times) and is_head and day.cut_off[record.sensor.element])
+            sensors.append(Agreement(record.sensor, run.driven[index], *counts, cut_off=cut_off))
             continue
         errors, worst = errors[known], int(np.abs(errors[known]).argmax())
         if record.sensor.kind is Measure.FLOW:

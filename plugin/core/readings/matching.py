@@ -106,18 +106,20 @@ def _match_log(sources: list[Source], names: _Names, matches: Matches) -> list[S
     matches.barometers += [source for source in free if source.quantity == BAROMETER]
     free = [source for source in free if source.quantity != BAROMETER]
     # The file's own names speak for it only if it is one logger's.
-    is_one_loggers = (
-        bool(free and not found)
-        and len({s.channel.heading for s in free if s.channel.quantity}) < 2
-    )
-    if is_one_loggers:
+    if free and not found and len({s.channel.heading for s in free if s.channel.quantity}) < 2:
         log, file = free[0].log, free[0].file
         wanted = names.find([*log.devices, file.stem, file.name], free[0])
         for posting in wanted or names.within(file.stem) or names.find([file.parent.name], free[0]):
             found += [(posting, source) for source in _best_for(posting, free)]
-        if found or quantity_named(file.stem) == BAROMETER:
-            matches.barometers += [] if found else free
+        if found:
             free = []
+        elif quantity_named(file.stem) == BAROMETER:
+            matches.barometers += free
+            free = []
+    for source in list(free):  # a column headed P or Q may be a link's after all
+        if source.is_nameless and (named := names.find(source.own_names, source)):
+            found += [(posting, source) for posting in named]
+            free.remove(source)
     for posting, source in found:
         if posting.quantity == BAROMETER:
             matches.barometers.append(source)

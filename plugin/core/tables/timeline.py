@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from enum import Enum
 from functools import cached_property
@@ -118,12 +118,41 @@ class _Pieces(dict[str, float]):
             self.moments.append(moment)
         return self[piece]
 
-    def codes(self, pieces: Sequence[str], cells: Sequence[str], lines: IndexArray) -> FloatArray:
+    def codes(
+        self, pieces: Sequence[str], rows: IndexArray, cells: Sequence[str], lines: IndexArray
+    ) -> FloatArray:
+        """`rows` says in which of the cells each piece stands."""
         codes = np.fromiter(map(self.__getitem__, pieces), float, len(pieces))
         highest = np.fmax.accumulate(np.append(len(self.sources) - 1, codes))
-        rows = np.flatnonzero(np.diff(highest)).tolist()
-        self.sources += [(int(lines[row]), cells[row]) for row in rows]
+        self.sources += [(int(lines[row]), cells[row]) for row in rows[np.diff(highest) > 0]]
         return codes
+
+
+def _cut(cells: Sequence[str]) -> Iterator[tuple[list[str], IndexArray, IndexArray]]:
+    """For beginnings, then endings: their texts, a row that has each, and which each row has."""
+    text = "\n".join(cells) + "\n"
+    colon, width = text.find(":"), text.find("\n") + 1
+    is_aligned = 0 < colon < width - 2 and text.isascii() and len(text) == width * len(cells)
+    if is_aligned and text[colon::width] + text[width - 1 :: width] == ":" * len(
+        cells
+    ) + "\n" * len(cells):
+        letters = np.frombuffer(text.encode(), np.uint8).reshape(-1, width)
+        for part in (letters[:, :colon], letters[:, colon + 1 : -1]):
+            keys = np.ascontiguousarray(part).view(f"S{part.shape[1]}").ravel()
+            is_new = np.append(True, keys[1:] != keys[:-1])
+            texts, first, places = np.unique(keys[is_new], return_index=True, return_inverse=True)
+            yield (
+                texts.astype(str).tolist(),
+                np.flatnonzero(is_new)[first],
+                places[is_new.cumsum() - 1],
+            )
+    else:
+        pieces, every = (
+            list(chain.from_iterable(map(str.partition, cells, repeat(":")))),
+            np.arange(len(cells)),
+        )
+        yield pieces[::3], every, every
+        yield pieces[2::3], every, every
 
 
 class Spelt:
@@ -137,10 +166,11 @@ class Spelt:
 
     def stamps(self, block: Block) -> FloatArray:
         cells = self._joined(*(block.columns[column] for column in self._columns))
-        pieces = list(chain.from_iterable(map(str.partition, cells, repeat(":"))))
-        first, last = pieces[::3], pieces[2::3]
-        beginnings = self._beginnings.codes(first, cells, block.lines)
-        return beginnings * _ENDINGS + self._endings.codes(last, cells, block.lines)
+        beginnings, endings = (
+            pieces.codes(texts, rows, cells, block.lines)[places]
+            for pieces, (texts, rows, places) in zip((self._beginnings, self._endings), _cut(cells))
+        )
+        return beginnings * _ENDINGS + endings
 
     def _joined(self, dates: Sequence[str], times: Sequence[str] | None = None) -> Sequence[str]:
         """Beside a time, a date may carry a spreadsheet's 00:00:00, or be written only once."""
@@ -173,8 +203,14 @@ class Spelt:
         """For beginnings and endings, [code] the day, clock, offset, and whether AM or PM."""
         both, order = (self._beginnings, self._endings), ""
         if dated := next((each for each in both if any(m.days for m in each.moments)), None):
-            sources = [(self._table.at_line(line), cell) for line, cell in dated.sources]
-            order = self._calendar.order_of(dated.moments, sources.__getitem__, self.warnings)
+            moments, sources = zip(
+                *sorted(zip(dated.moments, dated.sources), key=lambda pair: pair[1])
+            )
+            order = self._calendar.order_of(
+                moments,
+                lambda at: (self._table.at_line(sources[at][0]), sources[at][1]),
+                self.warnings,
+            )
         return [
             np.array(
                 [

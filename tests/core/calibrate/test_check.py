@@ -145,3 +145,14 @@ def test_exning_agrees_with_epanet_under_its_measured_inlet(shared, tmp_path):
     result = loggerplan.check(folder / "exning.inp", **files, from_="2024-01-09")
     assert result["rmse_m"] == pytest.approx(np.sqrt(np.mean(errors[24:] ** 2)), abs=0.002)
     assert not result["screening"]
+
+
+def test_a_model_that_has_no_water_at_a_logger_fails(write_model, tmp_path):
+    model = write_model(
+        "[RESERVOIRS]\nR 50\n[JUNCTIONS]\nJ 10 1\nK 10 0\n[OPTIONS]\nUnits LPS\n"
+        "[PIPES]\nP R J 10 200 120\nQ J K 10 200 120 0 Closed\n"
+    )
+    (path := tmp_path / "readings.csv").write_text("time,J,K,P\n0:00,40,39.9,1\n1:00,40.1,40,1\n")
+    result = loggerplan.check(model, readings=path)
+    assert [each["status"] for each in result["sensors"]] == ["pass", "fail", "pass"]
+    assert result["passed"] is False and "no water at K" in result.notes[0]

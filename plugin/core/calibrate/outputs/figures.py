@@ -91,7 +91,11 @@ def map_png(result: Result, network: Network) -> bytes:
 
 def _label(sensor: dict[str, Any], units: Units) -> str:
     key, quantity = ("rmse_lps", "flow") if sensor["kind"] == "flow" else ("rmse_m", "pressure")
-    error = f"  {units.show(sensor[key], quantity)}" if sensor["status"] == "fail" else ""
+    error = (
+        f"  {units.show(sensor[key], quantity)}"
+        if sensor["status"] == "fail" and sensor["compared"]
+        else ""
+    )
     return sensor["sensor"] + error
 
 
