@@ -12,7 +12,7 @@ from ..support.arrays import FloatArray, IndexArray
 from .campaign import Measure, Sensor
 from .matching import Source
 from .postings import Posting
-from .quantities import FLOW, HEAD, HEAD_UNITS, LEVEL, PRESSURE, is_absolute
+from .quantities import FLOW, HEAD, HEAD_UNITS, is_absolute
 
 _LENGTHS = ("m", "cm", "mm", "ft", "in")
 _AIR_M = (6.5, 11.2)  # from a high plateau to an anticyclone
@@ -23,9 +23,7 @@ _AIR_REACH_S = 12 * 3600
 def sensor_of(posting: Posting, source: Source, network: Network) -> Sensor:
     site, unit = posting.site, source.unit or posting.unit
     node, link = network.node_index.get(site), network.link_index.get(site)
-    quantity = posting.quantity or (
-        source.quantity if source.quantity in (FLOW, HEAD, LEVEL, PRESSURE) else ""
-    )
+    quantity = posting.quantity or source.quantity_as(posting.name)
     is_flow = quantity == FLOW or (
         not quantity and (unit in FLOW_UNITS or (node is None and link is not None))
     )

@@ -48,6 +48,11 @@ class Source:
         stated = quantity_named(self.channel.quantity or self.channel.heading)
         return stated or (OTHER if "°" in self.channel.unit else FLOW * (self.unit in FLOW_UNITS))
 
+    def quantity_as(self, name: str) -> str:
+        """What it says that it measures, which the words of a sensor's own name do not."""
+        is_only_a_name = not self.channel.quantity and self.channel.name == name
+        return "" if is_only_a_name or self.quantity in (OTHER, BAROMETER) else self.quantity
+
     @property
     def own_names(self) -> list[str]:
         """'L3 pressure (bar)' may be L3's."""
@@ -181,8 +186,7 @@ class _Names:
                 return at_site
             network = self._network
             if network and (name in network.node_index or name in network.link_index):
-                quantity = "" if source.quantity in (OTHER, BAROMETER) else source.quantity
-                return [Posting(name, name, source.log.name, quantity=quantity)]
+                return [Posting(name, name, source.log.name, quantity=source.quantity_as(name))]
         return []
 
     def within(self, stem: str) -> list[Posting]:
