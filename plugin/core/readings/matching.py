@@ -11,7 +11,7 @@ import numpy as np
 
 from ...contract.units import FLOW_UNITS
 from ..network.model import Network
-from ..tables.headings import find_column, folded, is_unit
+from ..tables.headings import folded
 from .channel import Channel, Log
 from .files import Logs
 from .postings import Posting
@@ -20,6 +20,7 @@ from .quantities import (
     FLOW,
     OTHER,
     is_absolute,
+    is_bare_quantity,
     quantity_named,
     unit_in,
     unit_of_heading,
@@ -64,14 +65,7 @@ class Source:
 
     @property
     def is_nameless(self) -> bool:
-        """Its heading says what it measures, and not whose it is."""
-        heading = self.channel.heading
-        is_plain = any(
-            find_column([heading], word) for word in ("value", "pressure", "flow", "head", "level")
-        )
-        return not self.channel.quantity and (
-            is_plain or is_unit(heading) or is_absolute(heading) is not None
-        )
+        return not self.channel.quantity and is_bare_quantity(self.channel.heading)
 
 
 @dataclass

@@ -6,7 +6,7 @@ import re
 import unicodedata
 
 from ...contract.units import FLOW_UNITS
-from ..tables.headings import folded, is_unit, unit_named
+from ..tables.headings import find_column, folded, is_unit, split_unit, unit_named
 
 PRESSURE, HEAD, LEVEL, FLOW, BAROMETER, OTHER = "pressure", "head", "level", "flow", "air", "other"
 _WORDS = {
@@ -70,3 +70,10 @@ def unit_of_heading(heading: str) -> str:
     return next(
         filter(None, map(unit_in, [*enclosed, *trailing[::-1], heading * is_unit(heading)])), ""
     )
+
+
+def is_bare_quantity(heading: str) -> bool:
+    """Whether it says what was measured, and not whose reading it is: 'Flow (L/s)', 'Value'."""
+    words = "value", PRESSURE, FLOW, HEAD, LEVEL
+    is_plain = any(find_column([heading], word) for word in words)
+    return is_plain or is_unit(heading) or is_absolute(split_unit(heading)[0]) is not None

@@ -24,7 +24,7 @@ from ..tables.timeline import Clock
 from ..tables.zones import undo_clock_changes
 from .channel import Channel, LocalTimes
 from .files import read_logs
-from .quantities import quantity_named
+from .quantities import is_bare_quantity, quantity_named
 
 _QUANTITY = {"flow": "flow", "head": "length", "level": "length", "pressure": "pressure"}
 _OF_A_LOGGER = (".prn", ".sli", ".json")
@@ -144,9 +144,7 @@ def read_series(path: str | os.PathLike[str], calendar: Calendar | None = None) 
 
 def _named(channel: Channel, device: str) -> Channel:
     """A logger's file heads its columns 'Flow' or 'Value', and says elsewhere whose they are."""
-    is_bare = not channel.quantity and any(
-        find_column([channel.heading], name) for name in ("value", *_QUANTITY)
-    )
+    is_bare = not channel.quantity and is_bare_quantity(channel.heading)
     return replace(channel, heading=device, quantity=channel.heading) if is_bare else channel
 
 

@@ -201,3 +201,16 @@ def test_a_logger_that_ignores_summer_time_is_named(save):
     path = save(hourly(dt.datetime(2024, 3, 30), 60, "%Y-%m-%d"))
     (warning,) = read_series(path, Calendar(zone=ZoneInfo("Europe/London"))).warnings
     assert "The clocks changed during table.csv" in warning
+
+
+@pytest.mark.parametrize("pump", [("61.5", "0"), ("1", "0"), ("ON", "OFF")])
+def test_a_column_headed_pump_does_not_make_a_wide_table_long(pump, save):
+    series = read_series(
+        save("time,Pump,Tank level,P1\n0:00,{},3.5,7\n1:00,{},3.6,8\n".format(*pump))
+    )
+    assert series.readings("P1", "flow", Units()).tolist() == [7, 8]
+
+
+def test_ids_in_a_long_table_may_be_numbers(save):
+    series = read_series(save("time,link,flow\n0:00,10,3.5\n0:00,007,1.5\n1:00,10,3.6\n"))
+    assert series.readings("10", "flow", Units()).tolist() == [3.5, 3.6]

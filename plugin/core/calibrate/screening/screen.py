@@ -51,7 +51,7 @@ def screened(
     """Faults in `correct` are put right, and not set aside. `campaign` is as it was read."""
     monitor, rulings = monitor or job.monitor, Rulings(job.study.campaign, correct)
     campaign = campaign or read_campaign(job.study, job.network, monitor.stretch(0, 0.6))
-    require_comparable(job, campaign)
+    _require_comparable(job, campaign)
     rulings.check_names(campaign)
     campaign = within_dates(campaign, job.study, partial(drives, job.network))
     screening = _Screening(job, list(campaign.records), rulings)
@@ -68,7 +68,7 @@ def screened(
     return Screened(run, gravest_first, day)
 
 
-def require_comparable(job: Job, campaign: Campaign) -> None:
+def _require_comparable(job: Job, campaign: Campaign) -> None:
     if all(drives(job.network, record) for record in campaign.records):
         problem = tr("No readings belong to a site where they can be compared with the model.")
         remedy = tr("Say which logger was where (--sensors).")

@@ -9,7 +9,7 @@ from ...tables.headings import find_column, folded, is_unit, split_unit
 from ...tables.moments import parse_moment
 from ...tables.numbers import MISSING, is_number
 from ...tables.table import TITLE_ROWS, Table, table_under
-from ..quantities import quantity_named
+from ..quantities import is_bare_quantity, quantity_named
 
 _COUNTERS = {"", "no", "nr", "n", "index", "record", "row", "scan", "unnamed0"}
 _SAMPLE_ROWS = 200
@@ -43,13 +43,18 @@ def columns_in(grid: Grid) -> Columns | None:
             free.remove(found[0])
         return next(iter(found), None)
 
-    named = [column for column in free if _names_a_quantity(table.header[column])]
-    instrument = take("instrument")
-    if instrument is None and named and _repeats_ids(table, free):
+    numeric = [
+        column for column in free if _holds_numbers(table, column) and _filled(table, column)
+    ]
+    named = [column for column in numeric if _names_a_quantity(table.header[column])]
+    # A wide table may have a column headed Pump too, with its flow or with ON and OFF.
+    is_bare = any(is_bare_quantity(table.header[column]) for column in named)
+    instrument = take("instrument") if is_bare or named == numeric or not numeric[1:] else None
+    if instrument is None and is_bare and _has_numbers_for_ids(table, free):
         instrument = take("instrument", may_be_numbers=True)
     parameter, unit, quality = take("parameter"), take("unit"), take("quality")
     if instrument is not None and named:
-        free = [column for column in free if column in named]
+        free = [column for column in free if _names_a_quantity(table.header[column])]
     values = [column for column in free if _may_be_readings(table, column)]
     return Columns(
         table, grid.rows[: max(top, 0)], clock, values, instrument, parameter, unit, quality
@@ -117,7 +122,7 @@ def _holds_numbers(table: Table, column: int) -> bool:
     )
 
 
-def _repeats_ids(table: Table, free: list[int]) -> bool:
+def _has_numbers_for_ids(table: Table, free: list[int]) -> bool:
     """Whether a column of numbers, headed like ids, is no counter and no reading."""
     found = find_column([table.header[column] for column in free], "instrument")
     cells = _filled(table, free[found[0]]) if found else []
