@@ -58,10 +58,6 @@ class Curve:
             count = further[0]
         return count
 
-    def settled(self, least_gain: float) -> bool:
-        """Whether further counts could no longer change the answer."""
-        return self.enough(least_gain) + LOOK_AHEAD <= max(self.values)
-
 
 @dataclass(frozen=True)
 class Advice:

@@ -78,7 +78,8 @@ def dma_note(scorer: Scorer, layout: Layout) -> str:
     )
     if missed:
         text = tr(
-            "The meters of {names} would miss a leak of {flow}, so only loggers notice it there."
+            "The meters of {names} would miss a leak of {flow}. The table of DMAs says what only "
+            "loggers notice."
         )
     note = text.format(flow=show(least, "flow"), names=some_of(missed) if missed else "")
     searched: list[dict[str, Any]] = [each for each in findings if each["search_distance_m"]]

@@ -17,7 +17,7 @@ from .alarms.alarm import ALARM_DEVIATIONS, Alarm
 from .alarms.field import FieldAlarm
 from .alarms.history import HistoryAlarm
 from .case import Tried
-from .matching import best_match, fits, safest_start, whitened
+from .matching import best_match, fits, likelihoods, whitened
 from .sizes import sizes_to_locate
 from .trials import TrialPlan, run_trials
 
@@ -136,8 +136,8 @@ class Locator:
         )
         if errors.field:
             text = tr(
-                "The search distance is along the pipes, from a leak to the junction that matches "
-                "the readings best. It is for one day's readings of leaks of {least} to {most}, "
+                "The search distance is along the pipes, from a leak to the best place to start by "
+                "the readings. It is for one day's readings of leaks of {least} to {most}, "
                 "with logger noise of {noise}, in networks whose pipes and demands are off."
             )
         return text.format(
@@ -148,18 +148,23 @@ class Locator:
         )
 
     def _sent(self, batches: Iterable[FloatArray], among: IndexArray) -> IndexArray:
-        """[reading] the best match `among` the suspects, if a leak stands out from the noise.
+        """[reading] where the crew starts, `among` the suspects.
 
-        If none does, the best match is a random one, and a crew does better to start in the middle.
+        The best match of a faint leak is a random one, and a crew does better to start where the
+        expected distance is least. On paper that is done only if no leak stands out at all.
         """
         suspects, sent = self.suspects[among], []
         starts = np.arange(0, len(among), ceil(len(among) / _MOST_STARTS))
-        distances = np.ascontiguousarray(pipe_distances(self._job, suspects[starts], suspects).T)
-        weights = self._weights[suspects] + 1e-12
+        apart, weights = pipe_distances(self._job, suspects, suspects), self._weights[suspects]
+        to_starts = np.ascontiguousarray(apart[starts].T)
         for fit in batches:
-            sent.append(fit.argmax(axis=1))
-            if (quiet := fit.max(axis=1) < ALARM_DEVIATIONS**2 / 2).any():
-                sent[-1][quiet] = starts[safest_start(fit[quiet], weights, distances)]
+            best, odds = fit.argmax(axis=1), likelihoods(fit, weights + 1e-12)
+            expected = odds @ to_starts
+            if self._alarm.errors.field:
+                sure = np.einsum("ij,ij->i", odds, apart[best]) <= expected.min(axis=1)
+            else:
+                sure = fit.max(axis=1) >= ALARM_DEVIATIONS**2 / 2
+            sent.append(np.where(sure, best, starts[expected.argmin(axis=1)]))
         return among[np.concatenate(sent)]
 
     def _readings(self, sites: IndexArray) -> FloatArray:

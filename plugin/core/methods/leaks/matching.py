@@ -45,8 +45,7 @@ def best_match(readings: FloatArray, smallest: FloatArray, largest: FloatArray) 
     return np.concatenate([fit.argmax(axis=1) for fit in fits(readings, smallest, largest)])
 
 
-def safest_start(fit: FloatArray, weights: FloatArray, distances: FloatArray) -> IndexArray:
-    """[reading] the start with the least expected distance. `distances` is [suspect, start]."""
+def likelihoods(fit: FloatArray, weights: FloatArray) -> FloatArray:
+    """[reading, suspect] in proportion to the chance that the leak is there."""
     relative = np.maximum(fit - fit.max(axis=1, keepdims=True), -_NEGLIGIBLE)
-    likely = np.exp(relative, dtype=np.float32) * weights.astype(np.float32)
-    return (likely @ distances).argmin(axis=1)
+    return np.exp(relative, dtype=np.float32) * weights.astype(np.float32)

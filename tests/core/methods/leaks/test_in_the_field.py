@@ -92,3 +92,10 @@ def test_monitoring_a_village_at_the_end_of_a_main_puts_loggers_in_the_village(s
     ranged = loggerplan.place(model, preset="leak-monitoring")
     assert ranged.recommended >= 3
     assert ranged.layout().smallest_leak_lps < 0.9 * ranged.layout(2).smallest_leak_lps
+
+
+def test_loggers_that_see_little_never_lengthen_the_search_of_a_dmas_meters(districts):
+    preset = {"preset": "leak-monitoring", "dma_meters": districts.meters, "leak_max": 0.6}
+    result = loggerplan.score(districts.path, nodes=["A00", "B01"], leak_min=0.3, **preset)
+    for dma in result.layout().dmas:
+        assert dma["search_distance_m"] <= 1.02 * dma["meter_search_distance_m"]
