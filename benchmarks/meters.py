@@ -14,11 +14,11 @@ from loggerplan.plugin.core.network.read import read_network
 from loggerplan.plugin.core.support.parallel import Runner
 
 
-def spread_meters(model: Path, count: int, seed: int | None = None) -> list[str]:
+def spread_meters(model: Path, count: int) -> list[str]:
     """The busiest links at reservoirs and tanks take up to half; the rest go on mains.
 
     A main is a pipe in the busier half. Each next meter goes on the main farthest from the
-    others or, given a `seed`, on one drawn at random.
+    others.
     """
     network = read_network(model)
     points = solve_for_choosing(network, simulate(network, day_times(24)).conditions, Runner())
@@ -27,8 +27,6 @@ def spread_meters(model: Path, count: int, seed: int | None = None) -> list[str]
     inlets = np.flatnonzero(at_source & (flow > 0.01))
     meters = inlets[np.argsort(-flow[inlets], kind="stable")][: count // 2].tolist()
     mains = np.flatnonzero(network.is_pipe & ~at_source & (flow > np.median(flow)))
-    if seed is not None:
-        meters += np.random.default_rng(seed).permutation(mains)[: count - len(meters)].tolist()
     pipes = pipe_graph(network)
     while len(meters) < count:
         distance = dijkstra(pipes, indices=network.link_nodes[meters].ravel(), min_only=True)
