@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from pathlib import Path
 
-SIDE_LAYERS = ("meters",)
+SIDE_LAYERS = {"meters": "new_meters", "flow_tests": "flow_tests"}  # and their files' names
 
 
 def side_file(path: Path, layer: str) -> Path:
-    return path.with_name(f"{path.stem}_new_{layer}{path.suffix}")
+    return path.with_name(f"{path.stem}_{SIDE_LAYERS[layer]}{path.suffix}")

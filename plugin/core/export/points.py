@@ -14,12 +14,18 @@ from ...contract.units import Units
 from ..network.model import Network
 
 Row = dict[str, Any]
+_TEXT_COLUMNS = ("hydrant", "address")  # even where they are empty
+_TEST_PRESSURES = {
+    "before": "static_pressure_m",
+    "drop": "expected_drop_m",
+    "stop": "stop_pressure_m",
+}
 _METRIC_SUFFIXES = {"pressure": "m", "length": "m", "diameter": "m", "flow": "lps"}
 
 
 @dataclass
 class Points:
-    """Each row has `x` and `y`, in `crs`. Its first column is the point's name on a map."""
+    """Each row has `x` and `y`, in `crs`. Its hydrant, or else its first column, names it."""
 
     name: str
     rows: list[Row]
@@ -35,6 +41,8 @@ class Points:
 
     def type_of(self, column: str) -> type:
         """str, int or float."""
+        if column in _TEXT_COLUMNS:
+            return str
         given = [value for value in self.values(column) if value is not None]
         if not all(isinstance(value, (int, float)) for value in given):
             return str
@@ -44,7 +52,7 @@ class Points:
 def points_of(
     result: Result, pick: int | str | None = None, network: Network | None = None
 ) -> list[Points]:
-    """A layout's new loggers, then its new flow meters.
+    """A layout's new loggers, then its new flow meters and its flow tests.
 
     A result with no layout gives its sites, or else every junction of `network`.
     """
@@ -55,6 +63,7 @@ def points_of(
         layout = result.layout(pick)
         found = [Points("loggers", _logger_rows(result, layout), crs)]
         found += [Points("meters", _meter_rows(result, layout), crs)]
+        found += [Points("flow_tests", flow_test_rows(result), crs)]
     if not any(points.rows for points in found):
         raise InputError(tr("This result has no sites to write. Save it as a .json file instead."))
     return [points for points in found if points.rows]
@@ -70,6 +79,33 @@ def site_columns(site: Site, units: Units) -> Row:
         row |= {"hydrant": site.hydrant, "address": site.address}
         row |= _measure("survey", site.surveyed_elevation_m, "length", units)
     return row
+
+
+def flow_test_rows(result: Result) -> list[Row]:
+    """Two for each test: the hydrant to open, and the one at which to read the gauge."""
+    rows, tests = [], sorted(result.figures.get("flow_tests") or (), key=when_tested)
+    for number, test in enumerate(tests, start=1):
+        when = {"date": test["date"]} if "date" in test else {"day": test.get("day", 1)}
+        figures = _measure("flow", test["flow_lps"], "flow", result.units)
+        for name, key in _TEST_PRESSURES.items():
+            figures |= _measure(name, test[key], "pressure", result.units)
+        for action, node in (("open", test["node"]), ("gauge", test["gauge"])):
+            site = result.sites[node]
+            rows.append(
+                {"node": node, "test": number, "action": action, "site": site.hydrant or node}
+                | {**when, "time": test.get("clock_time", ""), **_rounded(figures)}
+                | {"address": site.address or "", "x": site.x, "y": site.y}
+            )
+    return rows
+
+
+def when_tested(test: Row) -> tuple[int, str]:
+    """A crew numbers the tests in the order of their times."""
+    return test.get("day", 1), test.get("clock_time", "")
+
+
+def _rounded(figures: Row) -> Row:
+    return {name: float(f"{value:.4g}") for name, value in figures.items()}
 
 
 def _measure(name: str, value: float | None, quantity: str, units: Units) -> Row:

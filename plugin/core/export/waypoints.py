@@ -120,15 +120,23 @@ def _routes(layers: tuple[Points, ...]) -> list[Points]:
     return [points for points in layers if points.is_route and len(points.rows) > 1]
 
 
+def flow_test_label(row: Row) -> str:
+    is_opened = row["action"] == "open"
+    text = tr("Test {test}: open {site}") if is_opened else tr("Test {test}: gauge at {site}")
+    return text.format(test=row["test"], site=row["site"])
+
+
 def _label(row: Row) -> Any:
-    return next(iter(row.values()))
+    if "action" in row:
+        return flow_test_label(row)
+    return row.get("hydrant") or next(iter(row.values()))
 
 
 def _facts(row: Row) -> list[str]:
     return [
         f"{name}: {value:.4g}" if isinstance(value, float) and value < 1e4 else f"{name}: {value}"
-        for name, value in list(row.items())[1:]
-        if value is not None and name not in ("x", "y")
+        for name, value in row.items()
+        if value not in (None, "", _label(row)) and name not in ("x", "y")
     ]
 
 

@@ -1,5 +1,6 @@
 import csv
 import json
+import os
 import sqlite3
 from contextlib import closing, contextmanager
 from dataclasses import replace
@@ -136,7 +137,9 @@ def test_metres_taken_for_degrees_are_refused(make_result, tmp_path):
     assert not contents(tmp_path)
 
 
-@pytest.mark.parametrize("name", ["wow! é/a!b c.shp", "x.zip/OUT.SHP", "#1?/v1.2.gpkg"])
+@pytest.mark.parametrize(
+    "name", ["wow! é/a!b c.shp", "x.zip/OUT.SHP", f"#1{'?' * (os.name != 'nt')}/v1.2.gpkg"]
+)
 def test_any_path_will_do(make_result, tmp_path, name):
     (tmp_path / name).parent.mkdir()
     files = export_result(make_result(), tmp_path / name)
@@ -312,3 +315,30 @@ def test_a_file_of_meters_that_is_not_as_we_wrote_it_is_never_lost(make_result, 
 def test_geojson_with_no_crs_is_not_taken_for_degrees(make_result, tmp_path):
     found = read(export_result(make_result(crs=None), tmp_path / "out.geojson")[0])
     assert found.crs.is_engineering and found.geometry[0].x == 500_000
+
+
+def test_an_export_has_the_flow_tests_and_speaks_of_hydrants(make_result, tmp_path):
+    result = make_result(loggers=1)
+    for node, hydrant in zip(result.sites, ("H1", "H2", "H3")):
+        result.sites[node].hydrant = hydrant
+    test = {"node": "12", "gauge": "0.50", "clock_time": "09:00", "day": 1, "flow_lps": 8.0}
+    test |= {"static_pressure_m": 45.0, "expected_drop_m": 5.0, "stop_pressure_m": 30.0}
+    result.figures["flow_tests"] = [test]
+    for name in ("out.shp", "out.gpkg", "out.gpx"):
+        export_result(result, tmp_path / name)
+    loggers = pyogrio.read_info(tmp_path / "out.shp")
+    assert loggers["features"] == 1
+    assert dict(zip(loggers["fields"], loggers["dtypes"]))["address"] == "object"
+    for tests in (
+        read(tmp_path / "out_flow_tests.shp"),
+        pyogrio.read_dataframe(tmp_path / "out.gpkg", layer="loggerplan_flow_tests"),
+    ):
+        assert tests[["site", "action", "time", "flow_lps", "stop_m"]].values.tolist() == [
+            ["H2", "open", "09:00", 8, 30],
+            ["H3", "gauge", "09:00", 8, 30],
+        ]
+    waypoints = pyogrio.read_dataframe(tmp_path / "out.gpx", layer="waypoints")
+    assert waypoints["name"].tolist() == ["H1", "Test 1: open H2", "Test 1: gauge at H3"]
+
+    export_result(make_result(), tmp_path / "out.shp")
+    assert not list(tmp_path.glob("out_flow_tests.*"))
