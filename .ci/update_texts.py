@@ -17,6 +17,7 @@ from pathlib import Path
 from loggerplan.plugin.contract.commands import COMMANDS
 from loggerplan.plugin.contract.language import CATALOGUES, languages
 from loggerplan.plugin.contract.study import SETTINGS
+from loggerplan.plugin.contract.templates import TEMPLATES, texts_in
 
 ROOT = Path(__file__).resolve().parents[1]
 # How many of each function's first arguments are texts.
@@ -31,6 +32,8 @@ def collect() -> list[str]:
         texts += _in_code(path.read_text("utf-8"))
     for path in sorted(ROOT.glob("ui/*.ui")):
         texts += map(html.unescape, re.findall("<string>([^<]*)</string>", path.read_text("utf-8")))
+    for path in sorted(TEMPLATES.iterdir()):
+        texts += texts_in(path.read_text("utf-8"))
     return [text for text in dict.fromkeys(texts) if any(map(str.isalpha, text))]
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
@@ -65,3 +66,8 @@ def did_you_mean(name: str, known: Iterable[str]) -> str:
     by_folded = {other.casefold(): other for other in known}
     close = get_close_matches(name.casefold(), by_folded, n=1, cutoff=0.7)
     return " " + tr("Did you mean {name}?").format(name=by_folded[close[0]]) if close else ""
+
+
+def without_flags(text: str) -> str:
+    """For those who have no command line, to whom ' (--crs)' means nothing."""
+    return re.sub(r" \(--[a-z][a-z-]*(?: [^()]*)?\)", "", text)

@@ -60,7 +60,7 @@
  </renderer-v2>
  <labeling type="simple">
   <settings calloutType="simple">
-   <text-style fieldName="if(&quot;action&quot; = 'open', 'Open ', 'Gauge ') || &quot;site&quot;" fontFamily="Arial" fontSize="8.5" fontSizeUnit="Point" fontWeight="75" isExpression="1" textColor="0,114,178,255" textOpacity="1">
+   <text-style fieldName="&quot;site&quot;" fontFamily="Arial" fontSize="8.5" fontSizeUnit="Point" fontWeight="75" isExpression="1" textColor="0,114,178,255" textOpacity="1">
     <families>
      <family name="Arial"/>
      <family name="Liberation Sans"/>

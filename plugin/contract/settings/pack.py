@@ -8,7 +8,9 @@ from functools import partial
 from .declare import Kind, setting
 
 PACK_NAME = "field-pack"  # of each file in a pack's folder
-PACK_VERSION = 1
+# A shapefile holds one layer, so those beside the loggers have files of their own.
+PACK_SIDE_FILES = {name: f"{PACK_NAME}_{name}.shp" for name in ("backups", "flow_tests")}
+PACK_VERSION = 2
 LAYER_PREFIX = "loggerplan_"  # in a GeoPackage, so that we never replace a layer of the user's
 
 _pack = partial(setting, commands=("pack",))
@@ -29,6 +31,29 @@ class PackSettings:
         "Title",
         "Printed on every page. Default: the model's title.",
         advanced=False,
+    )
+    fit_on: str | None = _pack(
+        None,
+        Kind.TEXT,
+        "Fit the loggers on",
+        "A date, such as 2027-03-01. Default: next Monday.",
+        advanced=False,
+    )
+    logging_days: int = _pack(
+        14,
+        Kind.INTEGER,
+        "Days of logging",
+        "Until the loggers are collected or, for finding leaks, first read.",
+        minimum=1,
+        maximum=366,
+    )
+    logging_interval: float | None = _pack(
+        None,
+        Kind.NUMBER,
+        "Minutes between readings",
+        "Default: 15, and 1 where there are flow tests.",
+        above=0,
+        maximum=60,
     )
     pack_purpose: str | None = _pack(
         None,
@@ -78,6 +103,6 @@ class PackSettings:
     skip_case: bool = _pack(
         False,
         Kind.FLAG,
-        "Leave out the case for the order",
+        "Leave out the manager's page",
         "The page that compares budgets takes most of the time on a large network.",
     )

@@ -5,14 +5,18 @@ from __future__ import annotations
 import numpy as np
 
 from ...contract.errors import some_of
+from ...contract.language import tr
 from ..jobs.job import Job
+from ..methods.design.programme import crews_name
 from ..network.graph import distances_from, pipe_graph
-from ..purposes.measure import Measure
 from ..support.arrays import FloatArray, IndexArray
+from .ground import distances_m
+from .measure import Measure
 from .plan import Backup
 
 _NEAR_M = 300.0
-_SAME_SPOT_M = 10.0  # whatever blocks a site blocks one this close too
+_SAME_SPOT_M = 25.0  # whatever blocks a site, such as roadworks, blocks one this close too
+_MOST_NEARBY = 100
 _NEGLIGIBLE = 0.001  # of the score: between such losses, the nearer site wins
 
 
@@ -29,8 +33,8 @@ def find_backups(
     everyone = np.concatenate([loggers, job.setup.existing])
     distances = distances_from(graph, everyone)[:, free]
     for slot, logger in enumerate(found):
-        job.monitor.progress(0.4 + 0.1 * slot / len(loggers), "Trying backup sites")
-        near = _near(job, logger, free, distances[slot], np.delete(distances, slot, axis=0))
+        job.monitor.progress(0.4 + 0.1 * slot / len(loggers), tr("Trying backup sites"))
+        near = _near(job, everyone, slot, free, distances[slot], np.delete(distances, slot, axis=0))
         near = near[: max(measure.trials, 2 * wanted)]
         scores = measure.score([np.where(loggers == logger, site, loggers) for site in free[near]])
         losses = measure.losses(scores, score)
@@ -39,34 +43,47 @@ def find_backups(
             Backup(int(free[near[k]]), float(distances[slot, near[k]]), scores[k], float(losses[k]))
             for k in np.argsort(steps, kind="stable")
         ]
-    _deal(options, found, wanted)
-    if short := network.names(logger for logger in found if len(found[logger]) < wanted):
-        job.warn(
-            f"There are too few free candidates near {some_of(short)} for {wanted} backups each."
-        )
+    _deal(job, options, found, wanted)
+    if short := [crews_name(job, logger) for logger in found if len(found[logger]) < wanted]:
+        text = tr("There are too few free candidates near {sites} for {count} backups each.")
+        job.warn(text.format(sites=some_of(short), count=wanted))
     return found
 
 
 def _near(
-    job: Job, logger: int, free: IndexArray, distance_m: FloatArray, to_others_m: FloatArray
+    job: Job,
+    loggers: IndexArray,
+    slot: int,
+    free: IndexArray,
+    distance_m: FloatArray,
+    to_others_m: FloatArray,
 ) -> IndexArray:
     """Positions in `free`, the nearest first, of the sites that keep the layout's constraints."""
     study, dma = job.study, job.setup.dma
     allowed = np.isfinite(distance_m) & (distance_m >= _SAME_SPOT_M)
     if dma is not None:
-        allowed &= dma[free] == dma[logger]
+        allowed &= dma[free] == dma[loggers[slot]]
     if study.leaks.min_spacing:
         allowed &= (to_others_m >= study.leaks.min_spacing).all(axis=0)
     order = np.flatnonzero(allowed)[np.argsort(distance_m[allowed], kind="stable")]
+    order = order[:_MOST_NEARBY]
+    apart = distances_m(job, np.r_[free[order], loggers])[: len(order), len(order) :]
+    order = order[(apart >= _SAME_SPOT_M).all(axis=1)]
     within = int((distance_m[order] <= (study.pack.backup_distance or _NEAR_M)).sum())
     return order[: within if study.pack.backup_distance else max(within, 2 * study.pack.backups)]
 
 
-def _deal(options: dict[int, list[Backup]], found: dict[int, list[Backup]], rounds: int) -> None:
-    """Every logger gets a first backup before any gets a second."""
+def _deal(
+    job: Job, options: dict[int, list[Backup]], found: dict[int, list[Backup]], rounds: int
+) -> None:
+    """Every logger gets a first backup before any gets a second, which is at another spot."""
     taken = set()
     for _ in range(rounds):
         for logger in sorted(options, key=lambda logger: len(options[logger])):
-            if best := next((b for b in options[logger] if b.junction not in taken), None):
-                taken.add(best.junction)
-                found[logger].append(best)
+            if not (left := [each for each in options[logger] if each.junction not in taken]):
+                continue
+            best = left[0]
+            taken.add(best.junction)
+            found[logger].append(best)
+            apart = distances_m(job, np.array([each.junction for each in left]))[0]
+            options[logger] = [each for each, gap in zip(left, apart) if gap >= _SAME_SPOT_M]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from copy import copy
 from math import ceil
 from typing import Any
@@ -9,13 +10,16 @@ from typing import Any
 import numpy as np
 
 from ...contract.errors import InputError
+from ...contract.language import tr
 from ...contract.study import Study, settings_about
 from ..jobs.job import Job
 from ..methods.leaks.planning import best_layouts
 from ..methods.leaks.scores import Scorer
-from ..purposes.measure import Measure, purpose_of
-from ..support.arrays import IndexArray
+from ..methods.leaks.weights import site_costs
+from ..purposes.judge import Judge
+from ..support.arrays import FloatArray, IndexArray
 from ..support.limits import MAX_LOGGERS
+from .measure import Measure, purpose_of
 
 _MOST_BUDGETS = 3
 _COUNTS_PER_BUDGET = 4
@@ -31,54 +35,56 @@ _UNWANTED = (
 
 def check_budgets(study: Study) -> None:
     if len(study.pack.case_budgets) > _MOST_BUDGETS:
-        raise InputError(f"Give at most {_MOST_BUDGETS} budgets to compare (--case-budgets).")
+        problem = tr("Give at most {most} budgets to compare (--case-budgets).")
+        raise InputError(problem.format(most=_MOST_BUDGETS))
     if study.pack.case_budgets and not (study.how_many.cost or study.leaks.site_costs):
-        raise InputError("Budgets to compare (--case-budgets) need the cost of a logger (--cost).")
+        raise InputError(
+            tr("Budgets to compare (--case-budgets) need the cost of a logger (--cost).")
+        )
 
 
 def other_orders(
-    job: Job, scorer: Scorer, loggers: IndexArray, measure: Measure
+    judge: Judge, loggers: IndexArray, measure: Measure
 ) -> list[tuple[str, IndexArray]]:
     """Each with its label: the study's budgets, or else half and half as many again."""
-    if not job.study.pack.case_budgets:
+    job, costs = judge.job, site_costs(judge.job)
+    if not job.study.pack.case_budgets or costs is None:
         count = len(loggers)
         counts = [count // 2, count + ceil(count / 2)] if count > 1 else [2, 3]
         return [
-            ("Smaller budget" if len(layout) < count else "Larger budget", layout)
-            for layout in _placed(job, scorer, counts, None)
+            (tr("Smaller budget") if len(layout) < count else tr("Larger budget"), layout)
+            for layout in _placed(judge, counts, None)
         ]
     orders = []
     for budget in sorted(set(job.study.pack.case_budgets)):
-        layouts = _placed(job, scorer, _counts_for(job, scorer, budget), budget)
-        if layouts := [each for each in layouts if (scorer.cost(each) or 0) <= budget * (1 + 1e-9)]:
+        limit = budget * (1 + 1e-9)
+        layouts = _placed(judge, _counts_for(costs[job.candidates], limit), budget)
+        if layouts := [each for each in layouts if not costs[each].sum() > limit]:
             best = measure.losses(measure.score(layouts), 0.0).argmin()
-            orders.append((f"Budget of {budget:,.0f}", layouts[best]))
+            orders.append((tr("Budget of {sum:,.0f}").format(sum=budget), layouts[best]))
         else:
-            job.warn(f"A budget of {budget:,.0f} buys no layout, so the case leaves it out.")
+            job.warn(tr("A budget of {sum:,.0f} buys no layout.").format(sum=budget))
     return orders
 
 
-def _counts_for(job: Job, scorer: Scorer, budget: float) -> list[int]:
+def _counts_for(costs: FloatArray, budget: float) -> list[int]:
     """Where sites differ in cost, fewer loggers at dearer sites may do better."""
-    assert scorer.costs is not None
-    costs, budget = np.sort(scorer.costs[job.candidates]), budget * (1 + 1e-9)
-    most = min(int((np.cumsum(costs) <= budget).sum()), MAX_LOGGERS)
+    most = min(int((np.cumsum(np.sort(costs)) <= budget).sum()), MAX_LOGGERS)
     fewest = min(most, int(budget // np.nanmax(costs, initial=1e-9)))
     return sorted(set(np.linspace(fewest, most, _COUNTS_PER_BUDGET).round().astype(int).tolist()))
 
 
-def _placed(job: Job, scorer: Scorer, counts: list[int], budget: float | None) -> list[IndexArray]:
+def _placed(judge: Judge, counts: list[int], budget: float | None) -> list[IndexArray]:
     """A count that no layout can have, under the study's constraints, is left out."""
+    job = judge.job
     counts = [count for count in counts if 1 <= count <= min(len(job.candidates), MAX_LOGGERS)]
     purpose, layouts = purpose_of(job.study), []
     for batch in [[count] for count in counts] if purpose == "roughness" else [counts]:
-        try:
+        with suppress(InputError):
             if batch and purpose == "leaks":
-                layouts += _for_leaks(scorer, batch, budget)
+                layouts += _for_leaks(judge.leaks, batch, budget)
             elif batch:
                 layouts += _for_calibration(job, purpose, batch)
-        except InputError:
-            continue
     return [layout for layout in layouts if len(layout) in counts]
 
 
@@ -99,7 +105,7 @@ def _for_calibration(job: Job, purpose: str, counts: list[int]) -> list[IndexArr
     defaults, command = Study(), "design" if purpose == "roughness" else "place"
     plain = {name: defaults[name] for name in _UNWANTED}
     result = run(_asking(job, command=command, loggers=f"{counts[0]}-{counts[-1]}", **plain))
-    return [job.setup.junctions(layout.nodes, "Layout") for layout in result.layouts]
+    return [job.setup.junctions(layout.nodes, tr("Layout")) for layout in result.layouts]
 
 
 def _asking(job: Job, **changes: Any) -> Job:

@@ -6,8 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..export.points import when_tested
 from ..hydraulics.frozen import FrozenModel
 from ..jobs.job import Job
+from ..methods.design.flow_tests import planned_tests
+from ..methods.design.loads import conditions_at
 from ..support.arrays import IndexArray
 from .plan import FlowSheet
 
@@ -15,12 +18,12 @@ from .plan import FlowSheet
 def flow_sheets(job: Job, loggers: IndexArray) -> list[FlowSheet]:
     if not (job.study.loads.flow_tests or job.study.loads.auto_flow_tests):
         return []
-    from ..methods.design.flow_tests import planned_tests
-
-    rest, sheets = job.reference, []
+    sheets = []
     watching = np.concatenate([loggers, job.setup.existing])
     with FrozenModel(job.network) as model:
         for test in planned_tests(job, layout=loggers):
+            model.forget()
+            rest = model.solve(conditions_at(job, test.numbers["time_s"]))
             demand = rest.demand_lps.copy()
             demand[test.hydrant] += test.flow_lps
             model.forget()
@@ -35,4 +38,4 @@ def flow_sheets(job: Job, loggers: IndexArray) -> list[FlowSheet]:
                     },
                 )
             )
-    return sheets
+    return sorted(sheets, key=lambda sheet: when_tested(sheet.test.numbers))

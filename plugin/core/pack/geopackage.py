@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime as dt
 import shutil
 import sqlite3
 from contextlib import closing
@@ -14,6 +15,7 @@ import shapely
 from scipy.sparse.csgraph import dijkstra
 
 from ...contract.settings.pack import LAYER_PREFIX, PACK_VERSION
+from ...contract.templates import TEMPLATES, translated
 from ...contract.units import Units
 from ..export.coordinates import crs_named
 from ..export.layers import add_layer, add_points, scratch_folder
@@ -23,20 +25,22 @@ from ..network.graph import pipe_graph
 from ..network.model import LinkKind, NodeKind
 from ..support.arrays import FloatArray
 from .ground import crs_of
-from .pages import Pages
+from .page import Page
+from .places import Places
 from .plan import Plan
+from .wording import fitted
 
-_STYLES = Path(__file__).resolve().parents[3] / "resources" / "templates"
 _UNCROWDED_LINKS = 1000
 # Every pack has them all, so that a print layout finds its fields whatever pages there are.
 _PAGE_TEXTS = (
-    *("text", "caution", "node", "hydrant", "elevation", "position", "degrees", "pressure"),
-    *("sensor", "next", "gauge", "flow", "drop", "stop_pressure", "headline"),
-    *("bar_title", "bar_names", "bar_values", "bar_percents", "bar_keys", "number"),
+    *("text", "caution", "node", "hydrant", "elevation", "position", "grid", "degrees"),
+    *("pressure", "sensor", "next", "gauge", "flow", "drop", "stop_pressure", "time", "date"),
+    *("instructions", "headline", "headings", "map_title", "purpose", "number"),
+    *("bar_title", "bar_names", "bar_values", "bar_percents", "bar_keys"),
 )
 _TABLE_CELLS = (
-    *("number", "name", "address", "distance", "pressure", "loses", "drop", "covered", "leak"),
-    *("cost", "blank"),
+    *("number", "name", "address", "distance", "pressure", "loses", "drop", "cost", "blank"),
+    *("figure_0", "figure_1", "figure_2", "figure_3"),
 )
 # The table in which QGIS and QField look for a layer's default style.
 _STYLE_TABLE = """CREATE TABLE layer_styles (
@@ -46,10 +50,12 @@ _STYLE_TABLE = """CREATE TABLE layer_styles (
     owner TEXT(30), ui TEXT(30), update_time DATETIME)"""
 
 
-def write_pack(draft: Path, job: Job, plan: Plan, sites: list[Points], pages: Pages) -> None:
+def write_pack(
+    draft: Path, job: Job, plan: Plan, sites: list[Points], pages: list[Page], places: Places
+) -> None:
     crs = crs_named(name) if (name := crs_of(job)) else None
     shapes = {"route": _route(sites[0]), "network": _network(job, plan)}
-    shapes |= {"sources": _sources(job), **_printed(job, pages)}
+    shapes |= {"sources": _sources(job), **_printed(job, plan, pages, places)}
     with scratch_folder() as folder:
         path = folder / "pack.gpkg"
         add_points(path, sites)
@@ -79,8 +85,8 @@ def _network(job: Job, plan: Plan) -> tuple[dict[str, Any], Any]:
     for link, bends in network.vertices.items():
         lines[link] = shapely.LineString([ends[link, 0], *bends, ends[link, 1]])
     watched = np.full(len(network.node_ids), np.nan)
-    if plan.case:
-        watched[: network.junction_count] = np.where(plan.case.tried, plan.case.watched, np.nan)
+    if plan.case and plan.case.watched is not None:
+        watched[: network.junction_count] = plan.case.watched
         watched = _nearest_known(job, watched)
     sizes = np.round(network.diameter_m / units.size("diameter"), 1).tolist()
     columns = {
@@ -103,21 +109,27 @@ def _nearest_known(job: Job, values: FloatArray) -> FloatArray:
     return np.where((nearest >= 0) & in_study, values[nearest.clip(0)], np.nan)
 
 
-def _printed(job: Job, pages: Pages) -> dict[str, tuple[list[Row], Any]]:
-    common = {
-        **{"project": pages.title, "footer": pages.footer, "crs": _crs_label(job)},
+def _printed(
+    job: Job, plan: Plan, pages: list[Page], places: Places
+) -> dict[str, tuple[list[Row], Any]]:
+    title = fitted(job.study.pack.pack_title or job.model.title or job.model.name, 100)
+    footer = f"LoggerPlan · {fitted(job.model.name, 70)} · {dt.date.today().isoformat()}"
+    common: Row = {
+        **{"project": title, "footer": footer, "crs": _crs_label(job)},
         **{"length_unit": job.units.length, "pressure_unit": job.units.pressure},
         **{"flow_unit": job.units.flow, "version": PACK_VERSION},
     }
+    for name, (heading, value) in plan.schedule.facts().items():
+        common |= {f"{name}_heading": heading, name: value}
     listed, cells, frames, cell_frames = [], [], [], []
-    for number, page in enumerate(pages.all(), start=1):
+    for number, page in enumerate(pages, start=1):
         head: Row = {
             "page": number,
             "kind": page.kind,
             "title": page.title,
             "subtitle": page.subtitle,
         }
-        head["is_close"] = int(pages.is_close(page))
+        head["is_close"] = int(page.kind in ("site", "test") and places.is_close(page.frame))
         listed.append(head | dict.fromkeys(_PAGE_TEXTS, "") | page.texts | common)
         frames.append(shapely.box(*page.frame.ravel()))
         for row in page.rows:
@@ -141,8 +153,8 @@ def _add_styles(path: Path, layers: list[str], units: Units) -> None:
             "VALUES ('layer_styles', 'attributes', 'layer_styles', 0)"
         )
         for layer in layers:
-            if (style := _STYLES / f"{layer}.qml").exists():
-                text = style.read_text("utf-8").replace("{length}", units.length)
+            if (style := TEMPLATES / f"{layer}.qml").exists():
+                text = translated(style.read_text("utf-8")).replace("{length}", units.length)
                 database.execute(
                     "INSERT INTO layer_styles (f_table_name, f_geometry_column, styleName, "
                     "styleQML, useAsDefault) VALUES (?, 'geom', 'LoggerPlan', ?, 1)",

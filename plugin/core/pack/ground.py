@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from ..jobs.job import Job
+from ..network.graph import distances_between, pipe_graph
+from ..setup.frame import Frame
 from ..support.arrays import FloatArray, IndexArray
-
-_METRES_PER_DEGREE = 111_195.0
 
 
 def crs_of(job: Job) -> str | None:
@@ -15,21 +15,25 @@ def crs_of(job: Job) -> str | None:
 
 
 def metres_per_unit(job: Job) -> FloatArray:
-    """Of x and of y. Without a CRS, the pipes' lengths give the scale."""
-    network = job.network
-    if name := crs_of(job):
-        from ..export.coordinates import crs_named
-
-        crs = crs_named(name)
-        if crs.is_geographic:
-            latitude = np.radians(np.clip(network.xy[:, 1].mean(), -85, 85))
-            return _METRES_PER_DEGREE * np.array([np.cos(latitude), 1.0])
-        return np.full(2, crs.axis_info[0].unit_conversion_factor)
-    drawn = np.hypot(*np.diff(network.xy[network.link_nodes], axis=1)[:, 0].T)
-    pipes = network.is_pipe & (drawn > 0)
-    return np.full(2, np.median(network.length_m[pipes] / drawn[pipes]) if pipes.any() else 1.0)
+    """Of x and of y."""
+    crs = crs_of(job)
+    return job.remember(("metres", crs), lambda: Frame(job.network, crs, []).metres)
 
 
 def ground_xy(job: Job, nodes: IndexArray) -> FloatArray:
-    """[node, 2] metres from some origin."""
-    return job.network.xy[nodes] * metres_per_unit(job)
+    """[node, 2] metres from some origin, of its hydrant where it has one."""
+    xy = job.network.xy[nodes]
+    for row, node in enumerate(nodes.tolist()):
+        if hydrant := job.setup.hydrants.get(node):
+            xy[row] = hydrant.x, hydrant.y
+    return xy * metres_per_unit(job)
+
+
+def distances_m(job: Job, nodes: IndexArray) -> FloatArray:
+    """[node, node] in a straight line; along the pipes in a schematic, whose places mean little."""
+    xy = ground_xy(job, nodes)
+    straight = np.hypot(*(xy[:, None] - xy).T)
+    if not job.network.schematic:
+        return straight
+    along = distances_between(pipe_graph(job.network), nodes)
+    return np.where(np.isfinite(along), along, straight)

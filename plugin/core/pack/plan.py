@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from dataclasses import dataclass
 
-from ..purposes.measure import Measure
-from ..support.arrays import BoolArray, IndexArray
-
-if TYPE_CHECKING:
-    from ..methods.design.flow_tests import FlowTest
+from ...contract.display import Statement
+from ..methods.design.programme import FlowTest
+from ..support.arrays import FloatArray, IndexArray
+from .measure import Figure, Measure
+from .schedule import Schedule
 
 
 @dataclass(frozen=True)
@@ -30,26 +29,23 @@ class Visit:
 
 @dataclass(frozen=True)
 class Option:
-    """One line of the case for the order."""
+    """One line of the manager's page."""
 
     key: str  # today, even, plan or budget
     label: str
     loggers: IndexArray  # the new ones
-    score: float | None  # by the plan's own measure; None, as below, with no logger at all
-    covered_length_m: float
-    covered_share: float
-    smallest_leak_lps: float  # infinite if most leaks are never noticed
-    search_distance_m: float | None
+    score: float | None  # by the plan's own measure; None if that needs a logger, and it has none
     cost: float | None
+    figures: dict[str, float | None]  # by their JSON keys
 
 
 @dataclass(frozen=True)
 class Case:
     options: list[Option]
-    leak_lps: float
+    shown: list[Figure]  # beside the score
+    leak_lps: float | None
     assumptions: list[str]
-    watched: BoolArray  # [junction]: the plan notices a leak there
-    tried: BoolArray  # [junction]
+    watched: FloatArray | None  # [junction] the share of its leaks that the plan notices, or NaN
 
 
 @dataclass(frozen=True)
@@ -65,8 +61,10 @@ class Plan:
     measure: Measure
     score: float
     reasons: list[str]  # for the count
-    flow_sheets: list[FlowSheet] = field(default_factory=list)
-    case: Case | None = None
+    assumed: list[Statement]
+    schedule: Schedule
+    flow_sheets: list[FlowSheet]
+    case: Case | None
 
     @property
     def route_length_m(self) -> float:

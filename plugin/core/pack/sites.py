@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...contract.language import tr
 from ...contract.result import Result
-from ..export.points import Points, Row, site_columns
+from ..export.points import Points, Row, flow_test_rows, site_columns
 from ..jobs.job import Job
+from ..methods.design.programme import crews_name
 from ..network.graph import distances_from, pipe_graph
 from ..readings.crew_log import (
     BACKUP,
@@ -19,22 +21,33 @@ from ..readings.crew_log import (
     SPARE,
 )
 from .ground import crs_of
+from .places import Places
 from .plan import Plan
 from .status import read_status
-from .wording import BACKUP_LETTERS, long_distance, name_of, pressure_range, sensor_range
+from .wording import (
+    BACKUP_LETTERS,
+    long_distance,
+    name_of,
+    pressure_range,
+    sensor_range,
+)
 
 
-def site_layers(job: Job, plan: Plan, result: Result) -> list[Points]:
+def site_layers(job: Job, plan: Plan, result: Result, places: Places) -> list[Points]:
     """The loggers come first, so that the pack's files read back as its layout."""
+    schedule = plan.schedule
+    orders = {"log_min": schedule.interval_min, "collect_on": schedule.collect_on.isoformat()}
     layers = {
         "loggers": [
-            _site(result, visit["node"], visit["stop"], LOGGER, PLANNED)
+            _site(result, visit["node"], visit["stop"], LOGGER, PLANNED) | orders
             for visit in result["visits"]
         ],
         "backups": _backups(plan, result),
         "earlier": _earlier(job, result),
-        "flow_tests": _flow_tests(result),
+        "flow_tests": flow_test_rows(result),
     }
+    for row in (row for name in ("loggers", "backups", "flow_tests") for row in layers[name]):
+        row["grid_ref"] = places.grid_reference(row["node"])
     for row in (row for name in ("loggers", "backups", "earlier") for row in layers[name]):
         if row["node"] not in job.model.node_index:
             row["near_node"] = _nearest_of_the_model(job, row["node"])
@@ -82,24 +95,14 @@ def _earlier(job: Job, result: Result) -> list[Row]:
         else []
     )
     retried = [network.node_index[visit["node"]] for visit in result["visits"]]
-    closed = np.setdiff1d(setup.junctions(blocked, "Status from the field"), retried)
+    closed = np.setdiff1d(setup.junctions(blocked, tr("Status from the field")), retried)
     rows = []
     for status, junctions in ((INSTALLED, setup.existing), (INACCESSIBLE, closed)):
         for junction in junctions.tolist():
             node, hydrant = network.node_ids[junction], setup.hydrants.get(junction)
             x, y = (hydrant.x, hydrant.y) if hydrant else network.xy[junction].tolist()
-            name = name_of(node, hydrant) if hydrant else node
+            name = crews_name(job, junction)
             rows.append(
                 {"node": node, "site": name, "status": status, "role": EARLIER, "x": x, "y": y}
             )
-    return rows
-
-
-def _flow_tests(result: Result) -> list[Row]:
-    rows = []
-    for number, test in enumerate(result["flow_tests"], start=1):
-        for action, node in (("open", test["node"]), ("gauge", test["gauge"])):
-            site = result.sites[node]
-            row = {"node": node, "test": number, "action": action, "site": name_of(node, site)}
-            rows.append(row | {"address": site.address or "", "x": site.x, "y": site.y})
     return rows

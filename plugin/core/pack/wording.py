@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import textwrap
-from math import isfinite
 
+from ...contract.language import tr
 from ...contract.result import Site
 from ...contract.units import PRESSURE_UNITS, Units
 
@@ -20,10 +20,6 @@ def long_distance(metres: float, units: Units) -> str:
     if metres < size:
         return f"{metres / units.size('length'):,.0f} {units.length}"
     return f"{metres / size:,.1f} {unit}"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def fitted(text: str, width: int, lines: int = 1) -> str:
@@ -47,9 +43,9 @@ def name_of(node: str, site: Site) -> str:
 
 def pressure_range(site: Site, units: Units) -> str:
     if site.pressure_min_m is None or site.pressure_max_m is None:
-        return "not supplied in the model"
+        return tr("not supplied in the model")
     low, high = (units.number(p, "pressure") for p in (site.pressure_min_m, site.pressure_max_m))
-    return f"{low if low == high else f'{low} to {high}'} {units.pressure}"
+    return f"{low if low == high else _span(low, high)} {units.pressure}"
 
 
 def sensor_range(site: Site, units: Units) -> str:
@@ -59,8 +55,8 @@ def sensor_range(site: Site, units: Units) -> str:
     unit = "psi" if units.pressure in ("psi", "ft") else "bar"
     needed = _HEADROOM * site.pressure_max_m / PRESSURE_UNITS[unit]
     top = next((top for top in _SENSOR_RANGES[unit] if top >= needed), round(needed))
-    return f"0 to {top:g} {unit}"
+    return f"{_span('0', f'{top:g}')} {unit}"
 
 
-def smallest_leak(flow_lps: float, units: Units) -> str:
-    return units.show(flow_lps, "flow") if isfinite(flow_lps) else "most are missed"
+def _span(low: str, high: str) -> str:
+    return tr("{low} to {high}").format(low=low, high=high)

@@ -14,7 +14,7 @@ from qgis.core import (
 
 from ...contract.errors import InputError
 from ...contract.language import tr, translatable
-from ...contract.settings.pack import LAYER_PREFIX, PACK_NAME, PACK_VERSION
+from ...contract.settings.pack import LAYER_PREFIX, PACK_NAME, PACK_SIDE_FILES, PACK_VERSION
 
 PAGES, ROWS, NETWORK = "print_pages", "print_rows", "network"
 # From the top of the map down.
@@ -36,7 +36,8 @@ Layers = dict[str, QgsVectorLayer]
 
 def pack_files(folder: Path) -> list[Path]:
     """Those that QGIS can open as layers."""
-    return [folder / f"{PACK_NAME}.{kind}" for kind in ("gpkg", "shp", "xlsx", "gpx", "kml")]
+    names = [f"{PACK_NAME}.{kind}" for kind in ("gpkg", "shp", "xlsx", "gpx", "kml")]
+    return [folder / name for name in (*names, *PACK_SIDE_FILES.values())]
 
 
 def open_pack(path: Path) -> Layers:

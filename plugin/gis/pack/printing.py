@@ -19,6 +19,7 @@ from qgis.core import (
     QgsLayoutItemAttributeTable,
     QgsLayoutItemMap,
     QgsLayoutItemScaleBar,
+    QgsLayoutTableColumn,
     QgsMapLayer,
     QgsPrintLayout,
     QgsProject,
@@ -26,11 +27,14 @@ from qgis.core import (
     QgsUnitTypes,
     QgsVectorLayer,
 )
+from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtXml import QDomDocument
 
 from ...contract.errors import InputError
 from ...contract.files import staged
 from ...contract.language import tr
+from ...contract.settings.pack import PACK_VERSION
+from ...contract.templates import TEMPLATES, translated
 from ..open_files import refuse_if_edited
 from .layers import (
     NETWORK,
@@ -46,8 +50,10 @@ from .layers import (
     remove_pack,
 )
 
-TEMPLATE = Path(__file__).resolve().parents[3] / "resources" / "templates" / "field-pack.qpt"
+TEMPLATE = TEMPLATES / "field-pack.qpt"
 _PLAIN_MAPS = ("locator map", "case map")  # which a background would only clutter
+_VERSION = "loggerplan/packVersion"  # the custom property: for which packs a layout was made
+_OPTIONS_WIDTH_MM, _OPTION_NAME_MM, _CELL_MARGINS_MM = 186.0, 38.0, 3.35
 _PDF_DPI = 200  # of a raster background
 
 
@@ -58,7 +64,8 @@ class _Cancelled(Exception):
 def read_template(path: Path) -> QDomDocument:
     document = QDomDocument()
     try:
-        document.setContent(path.read_bytes())
+        content = path.read_bytes()
+        document.setContent(translated(content.decode()).encode() if path == TEMPLATE else content)
     except OSError as error:
         problem = tr("Cannot read the print template {file}: {cause}.")
         raise InputError(problem.format(file=path, cause=error.strerror)) from error
@@ -68,14 +75,14 @@ def read_template(path: Path) -> QDomDocument:
 
 
 def layout_of(project: QgsProject, pack: Path) -> QgsPrintLayout | None:
-    return next(iter(_layouts(project, pack)), None)
+    return next(filter(_is_current, _layouts(project, pack)), None)
 
 
 def lay_out(project: QgsProject, pack: Path, template: Path | None = None) -> QgsPrintLayout:
     """Leaves the pack's layers and its layout in the project.
 
     Unless a template is given, the user's edits are kept: to this pack's layout, or else to that
-    of the project's last pack.
+    of the project's last pack. A layout that lacks what packs now say stays, but is not used.
     """
     refuse_if_edited(project, [pack])
     unbind(project, pack)  # GDAL would go on showing what the file held before
@@ -88,6 +95,7 @@ def lay_out(project: QgsProject, pack: Path, template: Path | None = None) -> Qg
         names = (layout_name(pack) + f" ({number})" * (number > 1) for number in count(1))
         layout.setName(next(name for name in names if manager.layoutByName(name) is None))
         layout.setCustomProperty(OWNER, str(pack))
+        layout.setCustomProperty(_VERSION, PACK_VERSION)
         manager.addLayout(layout)
     add_pack(project, layers, pack)
     for each in _layouts(project, pack):  # the user may have made copies
@@ -111,8 +119,12 @@ def _layouts(project: QgsProject, pack: Path | None = None) -> list[QgsPrintLayo
     ]
 
 
+def _is_current(layout: QgsPrintLayout) -> bool:
+    return int(layout.customProperty(_VERSION, 1)) >= PACK_VERSION
+
+
 def _new_layout(project: QgsProject, template: Path | None) -> QgsPrintLayout:
-    if template is None and (others := _layouts(project)):
+    if template is None and (others := list(filter(_is_current, _layouts(project)))):
         return others[-1].clone()
     layout = QgsPrintLayout(project)
     if not layout.loadFromTemplate(read_template(template or TEMPLATE), QgsReadWriteContext())[1]:
@@ -151,6 +163,23 @@ def _bind(layout: QgsPrintLayout, layers: Layers, background: Sequence[QgsMapLay
         columns = {table.frame(0).id(): list(table.columns()) for table in _tables(original)}
         for table in bare:
             table.setColumns(columns.get(table.frame(0).id(), []))
+    last = max(layers[PAGES].getFeatures(), key=lambda page: page["page"])
+    for table in _tables(layout):
+        if table.frame(0).id() == "options" and last["version"] > 1 and last["headings"]:
+            table.setColumns(_option_columns(last["headings"]))
+
+
+def _option_columns(headings: str) -> list[QgsLayoutTableColumn]:
+    """They depend on what the loggers are for. Each line has a field, and then its heading."""
+    lines = [line.split(" ", 1) for line in headings.splitlines()]
+    each_mm, columns = (_OPTIONS_WIDTH_MM - _OPTION_NAME_MM) / (len(lines) - 1), []
+    for field, heading in lines:
+        column = QgsLayoutTableColumn(heading)
+        column.setAttribute(field)
+        column.setWidth((each_mm if columns else _OPTION_NAME_MM) - _CELL_MARGINS_MM)
+        column.setHAlignment(Qt.AlignmentFlag.AlignRight if columns else Qt.AlignmentFlag.AlignLeft)
+        columns.append(column)
+    return columns
 
 
 def _tables(layout: QgsPrintLayout) -> list[QgsLayoutItemAttributeTable]:

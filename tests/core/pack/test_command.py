@@ -23,10 +23,21 @@ def option(pack, key):
 
 def test_a_designs_pack_has_its_tests_and_its_accuracy(design, field_test):
     opened = [test["node"] for test in field_test.flow_tests]
-    assert opened == [test["node"] for test in design.flow_tests]
+    keys = "day", "clock_time", "node", "gauge", "flow_lps", "stop_pressure_m"
+    packed, designed = ([[t[k] for k in keys] for t in r.flow_tests] for r in (field_test, design))
+    assert packed == sorted(designed)
     assert len(opened) == 2
     assert not set(opened) & set(design.layout().nodes)
-    assert field_test.score == pytest.approx(design.layout().accuracy)
+    assert field_test.score == pytest.approx(design.layout().uncertainty_m)
+
+
+def test_a_designs_tests_given_back_by_their_hydrants_are_the_same_tests(village, design):
+    own = FIELD_TEST | {"auto_flow_tests": 0, "flow_tests": [t["node"] for t in design.flow_tests]}
+    pack = village("pack", nodes=design.layout().nodes, skip_case=True, **own)
+    packed, designed = (
+        {t["node"]: (t["clock_time"], t["flow_lps"]) for t in r.flow_tests} for r in (pack, design)
+    )
+    assert packed == designed
 
 
 def test_a_sheets_drops_are_those_of_the_model_with_that_demand_added(village, field_test):
@@ -52,26 +63,26 @@ def test_other_budgets_of_a_field_test_are_designs_too(village, field_test):
     larger = field_test.case["options"][-1]
     assert larger["count"] == 6
     assert larger["score"] == pytest.approx(
-        village("design", loggers=6, **FIELD_TEST).layout().accuracy
+        village("design", loggers=6, **FIELD_TEST).layout().uncertainty_m
     )
 
 
 def test_the_case_agrees_with_scoring_each_option(village):
-    settings = {"existing": ["J11"], "cost": 500}
-    pack = village("pack", nodes=["J15", "J52"], **settings)
+    settings = {"existing": ["J11"], "errors": "paper"}
+    pack = village("pack", nodes=["J15", "J52"], cost=500, **settings)
     options = pack.case["options"]
     assert [(o["key"], o["count"], o["cost"]) for o in options] == [
         *(("today", 0, 0), ("even", 2, 1000)),
         *(("budget", 1, 500), ("plan", 2, 1000), ("budget", 3, 1500)),
     ]
     for each in options[1:]:
-        scored = village("score", nodes=each["nodes"], method="svd", existing=["J11"])
+        scored = village("score", nodes=each["nodes"], method="svd", **settings)
         assert each["score"] == pytest.approx(scored.detectable_share)
         noticed = {node for node, change in scored.dp_m.items() if change > 0.01}
         ends = [end for link in pack.link_ids if "-" in link for end in link.split("-")]
         in_streets = 50 * sum(end in noticed for end in ends)
         assert in_streets <= each["covered_length_m"] + 1e-6 <= in_streets + 201  # with the main
-    best = village("place", loggers=3, **settings).layout().detectable_share
+    best = village("place", loggers=3, cost=500, **settings).layout().detectable_share
     assert options[-1]["score"] == pytest.approx(best)
     json.dumps(pack.to_dict(), allow_nan=False)
 
@@ -101,6 +112,7 @@ def test_each_budget_is_kept_to(village, method):
         ({"nodes": ["J99"]}, "J99"),
         ({"existing": ["J15"]}, "no new logger"),
         ({"start_at": "j00"}, "Did you mean J00"),
+        ({"fit_on": "1/2/27"}, "year-month-day"),
         ({"case_budgets": [100]}, "--cost"),
         ({"case_budgets": [1, 2, 3, 4], "cost": 1}, "at most 3"),
         ({"crs": "EPSG:4326"}, "no place on Earth"),
@@ -110,3 +122,11 @@ def test_bad_input_is_named_and_leaves_no_folder(make_pack, tmp_path, settings, 
     with pytest.raises(InputError, match=problem):
         make_pack(**{"nodes": ["J15"]} | settings)
     assert not list(tmp_path.iterdir())
+
+
+def test_a_calibration_is_judged_by_the_errors_asked_for(village, field_test):
+    paper = village("pack", nodes=field_test.layout().nodes, errors="paper", **FIELD_TEST)
+    assert (field_test.measure, paper.measure) == ("uncertainty_m", "accuracy")
+    assert option(paper, "plan")["uncertainty_m"] < field_test.score
+    assert field_test.score < option(field_test, "today")["score"]
+    assert f"± {field_test.score:.3g} m" in field_test.headline.say(field_test.units)

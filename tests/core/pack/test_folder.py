@@ -41,7 +41,7 @@ def test_every_file_has_the_same_sites_in_order_and_as_written(make_pack, tmp_pa
 def test_without_a_crs_the_pack_says_so_and_keeps_nothing_stale(make_pack, tmp_path):
     make_pack()
     (tmp_path / "pack/field-pack.pdf").write_text("of the earlier plan")
-    pack = make_pack(["J33"], crs=None)
+    pack = make_pack(["J33"], crs=None, backups=0)
     assert "no GPX or KML" in pack.warnings[-1]
     kinds = {file.suffix for file in (tmp_path / "pack").iterdir()}
     assert kinds == {".gpkg", ".xlsx", ".shp", ".shx", ".dbf", ".cpg"}
@@ -91,7 +91,7 @@ def test_the_pages_list_every_stop_and_speak_the_users_units(village, make_pack,
     assert site["pressure"] == f"{psi:.1f} psi"
     assert 100 < 1.5 * psi < 150
     assert (site["sensor"], site["elevation"]) == ("0 to 150 psi", "42.7 ft in the model")
-    assert "demand at 19:30" in pages.iloc[-1]["text"]
+    assert pages.iloc[-1]["time"] == "19:30"
 
 
 def test_a_hydrant_that_may_be_on_another_main_says_so_on_its_page(make_pack, tmp_path):

@@ -32,9 +32,9 @@ def test_the_round_of_a_grid_is_near_its_known_shortest():
 def test_the_round_starts_near_the_depot(village):
     street = ["J30", "J10", "J50"]
     pack = village("pack", nodes=street, start_at="J51", skip_case=True)
-    assert [(v["node"], v["leg_m"]) for v in pack.visits] == [
+    assert [(v["node"], round(v["leg_m"])) for v in pack.visits] == [
         ("J50", 100),
         ("J30", 200),
         ("J10", 200),
     ]
-    assert pack.route_length_m == 500
+    assert pack.route_length_m == pytest.approx(500 / 0.9996)  # UTM's scale there

@@ -61,9 +61,8 @@ def pack(make_pack):
         for n, name in enumerate(AWKWARD)
     ]
     hydrants = {"type": "FeatureCollection", "features": features}
-    return make_pack(
-        nodes=["J11"], flow_tests=["J12"], backups=3, hydrants=hydrants, pack_title=TITLE
-    )
+    printed = {"pack_title": TITLE, "fit_on": "2027-03-01", "at": "10:00"}
+    return make_pack(nodes=["J11"], flow_tests=["J12"], backups=3, hydrants=hydrants, **printed)
 
 
 def cells(layout, page):
@@ -93,16 +92,22 @@ def test_the_pdf_has_each_kind_of_page_and_every_text_as_written(pack, tmp_path)
     overview, site, test, case = (" ".join(page.split()) for page in pages)
     for number, page in enumerate((overview, site, test, case), start=1):
         assert page.startswith(TITLE)
-        assert f"Page {number} of 4" in page
-    assert "Why this many loggers With 1 new logger" in overview
+        assert f"{number} / 4" in page
+    for text in ("Why this many loggers Once calibrated", "Log every", "1 min", "2027-03-15"):
+        assert text in overview
     for text in ("Stop 1 of 1: [% 1 %]", *(f"{name} Street" for name in AWKWARD[:4])):
         assert text in site
     for text in ("501100.0, 4600003.0", "41.55", "0 to 10 bar", "serial number", "Zero check"):
         assert text in site
+    for text in ("Collect on", "2027-03-15", "Clock set", "time removed", "500900.0, 4600003.0"):
+        assert text in site
+    for text in ("10:00", "2027-03-02", "501200.0, 4600003.0"):
+        assert text in test
     for text in ("Flow test 1 of 1: 007", "STOP if the gauge falls to", "Before opening"):
         assert text in test
-    for text in ("Even spread", "This plan", "Larger budget", "Assumptions"):
+    for text in ("Even spread", "This plan", "Larger budget", "Assumptions", "Typical error left"):
         assert text in case
+    assert not re.search("leak|Noticed", case)
 
 
 def test_every_expression_in_the_layout_finds_its_fields(pack):
@@ -141,6 +146,23 @@ def test_edits_to_the_layout_last_and_pass_to_the_next_pack(pack, make_pack, tmp
     assert len(layers_of(project, pack)) == len(open_pack(pack))
     project.removeAllMapLayers()
     assert "[% 1 %]" in cells(lay_out(project, pack), 0)
+
+
+def test_a_layout_from_an_earlier_version_stays_but_does_not_print_a_new_pack(pack):
+    project = QgsProject.instance()
+    sign(earlier := lay_out(project, pack))
+    earlier.removeCustomProperty("loggerplan/packVersion")
+    assert not lay_out(project, pack).itemById("logo")
+    assert earlier in project.layoutManager().printLayouts()
+
+
+def test_the_templates_own_words_are_translated(pack, monkeypatch):
+    monkeypatch.setattr("loggerplan.plugin.contract.templates.tr", lambda text: f'«{text}» <&">')
+    layout = lay_out(QgsProject.instance(), pack)
+    labels = [item.text() for item in layout.items() if isinstance(item, QgsLayoutItemLabel)]
+    assert '«Target flow» <&">' in labels
+    left = [re.sub(r"\[%.*?%\]|«.*?»", "", text) for text in labels]
+    assert not [text for text in left if re.search("[a-z]", text)]
 
 
 def test_a_cancelled_print_leaves_the_earlier_pdf(pack, tmp_path):
