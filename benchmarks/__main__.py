@@ -17,6 +17,7 @@ AREAS = (
     "design",
     "uncertainty",
     "grouping",
+    "pack",
     "readings",
     "calibrate",
     "dock",
