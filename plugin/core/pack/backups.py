@@ -16,7 +16,7 @@ from .plan import Backup
 
 _NEAR_M = 300.0
 _SAME_SPOT_M = 25.0  # whatever blocks a site, such as roadworks, blocks one this close too
-_MOST_NEARBY = 100
+_MOST_NEARBY = 200
 _NEGLIGIBLE = 0.001  # of the score: between such losses, the nearer site wins
 
 
@@ -34,8 +34,8 @@ def find_backups(
     distances = distances_from(graph, everyone)[:, free]
     for slot, logger in enumerate(found):
         job.monitor.progress(0.4 + 0.1 * slot / len(loggers), tr("Trying backup sites"))
-        near = _near(job, everyone, slot, free, distances[slot], np.delete(distances, slot, axis=0))
-        near = near[: max(measure.trials, 2 * wanted)]
+        near = _allowed(job, logger, free, distances[slot], np.delete(distances, slot, axis=0))
+        near = near[_to_try(job, free[near], distances[slot, near], everyone, measure.trials)]
         scores = measure.score([np.where(loggers == logger, site, loggers) for site in free[near]])
         losses = measure.losses(scores, score)
         steps = np.ceil(np.maximum(losses, 0) / (_NEGLIGIBLE * abs(score) or 1) - 0.5)
@@ -50,27 +50,35 @@ def find_backups(
     return found
 
 
-def _near(
-    job: Job,
-    loggers: IndexArray,
-    slot: int,
-    free: IndexArray,
-    distance_m: FloatArray,
-    to_others_m: FloatArray,
+def _allowed(
+    job: Job, logger: int, free: IndexArray, distance_m: FloatArray, to_others_m: FloatArray
 ) -> IndexArray:
     """Positions in `free`, the nearest first, of the sites that keep the layout's constraints."""
     study, dma = job.study, job.setup.dma
-    allowed = np.isfinite(distance_m) & (distance_m >= _SAME_SPOT_M)
+    allowed = np.isfinite(distance_m) & (distance_m <= (study.pack.backup_distance or np.inf))
     if dma is not None:
-        allowed &= dma[free] == dma[loggers[slot]]
+        allowed &= dma[free] == dma[logger]
     if study.leaks.min_spacing:
         allowed &= (to_others_m >= study.leaks.min_spacing).all(axis=0)
-    order = np.flatnonzero(allowed)[np.argsort(distance_m[allowed], kind="stable")]
-    order = order[:_MOST_NEARBY]
-    apart = distances_m(job, np.r_[free[order], loggers])[: len(order), len(order) :]
-    order = order[(apart >= _SAME_SPOT_M).all(axis=1)]
-    within = int((distance_m[order] <= (study.pack.backup_distance or _NEAR_M)).sum())
-    return order[: within if study.pack.backup_distance else max(within, 2 * study.pack.backups)]
+    return np.flatnonzero(allowed)[np.argsort(distance_m[allowed], kind="stable")][:_MOST_NEARBY]
+
+
+def _to_try(
+    job: Job, sites: IndexArray, distance_m: FloatArray, loggers: IndexArray, trials: int
+) -> list[int]:
+    """Positions in `sites`: the nearest, and farther ones until there are enough spots."""
+    settings = job.study.pack
+    is_apart = distances_m(job, np.r_[sites, loggers])[: len(sites)] >= _SAME_SPOT_M
+    tried: list[int] = []
+    spots: list[int] = []
+    for site in np.flatnonzero(is_apart[:, len(sites) :].all(axis=1)).tolist():
+        is_new = len(spots) < 2 * settings.backups and is_apart[site, spots].all()
+        is_near = distance_m[site] <= (settings.backup_distance or _NEAR_M) and len(tried) < trials
+        if is_new:
+            spots.append(site)
+        if is_new or is_near:
+            tried.append(site)
+    return tried
 
 
 def _deal(
