@@ -77,3 +77,10 @@ def test_a_search_by_blocks_keeps_its_rivals_and_its_groups_whole(group, town, m
     assert rough.compared["nearest_meter"] == exact.compared["nearest_meter"]
     assert set(rough.groups.values()) == {1, 2, 3, 4, 5}
     assert rough.rmse_lps < 1.25 * exact.rmse_lps
+
+
+def test_a_full_tank_does_not_pass_for_demand(group, tree, write_model):
+    tank = "[TANKS]\nT 40 5 0 5 10 0\n[PIPES]\nFill Hub T 300 100 120"
+    model = write_model(tree.read_text().replace("[PIPES]", tank))
+    result = group(model, ["Main"], trial_hours=4)
+    assert result.rmse_lps < 0.4 * result.no_meters_rmse_lps
