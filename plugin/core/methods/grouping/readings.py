@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....contract.errors import InputError, LimitError, some_of
+from ....contract.language import tr
 from ....contract.times import format_time
 from ...hydraulics.conditions import DAY_S
 from ...network.model import Network, NodeKind
@@ -41,9 +42,9 @@ def read_readings(
     series, names = read_series(path, calendar), [network.link_ids[link] for link in meters]
     times, units = series.times_s, network.units
     if len(times) > MAX_READING_TIMES or times[-1] > MAX_READING_DAYS * DAY_S:
+        problem = tr("{file} is too long. Give at most {times:,} times and {days} days at once.")
         raise LimitError(
-            f"{series.name} has {len(times):,} times over {times[-1] // DAY_S + 1:,} days. Give at "
-            f"most {MAX_READING_TIMES:,} times and {MAX_READING_DAYS} days at once."
+            problem.format(file=series.name, times=MAX_READING_TIMES, days=MAX_READING_DAYS)
         )
     flows = np.full((len(times), len(names)), np.nan)
     for meter, name in enumerate(names):
@@ -51,9 +52,8 @@ def read_readings(
             flows[:, meter] = series.readings(name, "flow", units)
     if np.isnan(flows).all():
         headings = some_of([channel.name for channel in series.channels])
-        raise InputError(
-            f"{series.name} has no flows for any meter ({some_of(names)}). Its columns: {headings}."
-        )
+        problem = tr("{file} has no flows for any meter ({meters}). Its columns: {headings}.")
+        raise InputError(problem.format(file=series.name, meters=some_of(names), headings=headings))
     levels: dict[int, FloatArray] = {}
     for tank in np.flatnonzero(network.node_kind == NodeKind.TANK).tolist():
         if (channel := series.find(network.node_ids[tank], "level")) is None:
@@ -82,4 +82,5 @@ def _gaps(file: str, names: list[str], flows: FloatArray) -> list[str]:
     gaps = [f"{name} ({count:,})" for name, count in zip(names, missing) if count]
     if not gaps:
         return []
-    return [f"Of the {len(flows):,} times in {file}, some lack {some_of(gaps)}. Those are skipped."]
+    text = tr("Of the {count:,} times in {file}, some lack {meters}. Those are skipped.")
+    return [text.format(count=len(flows), file=file, meters=some_of(gaps))]
