@@ -1,9 +1,9 @@
 <qgis labelsEnabled="1" readOnly="0" styleCategories="LayerConfiguration|Symbology|Labeling" version="3.22.0">
  <renderer-v2 enableorderby="0" forceraster="0" referencescale="-1" symbollevels="0" type="RuleRenderer">
   <rules key="{fcef31ad-4f15-421e-9271-d0b9e433c02c}">
-   <rule filter="coalesce(@map_id, '') &lt;&gt; 'case map' AND &quot;closed&quot; = 0" key="{ff533c64-b2ff-4214-9f31-d28eb7ba3f0f}" label="Main" symbol="0"/>
+   <rule filter="(coalesce(@map_id, '') &lt;&gt; 'case map' OR &quot;covered&quot; IS NULL) AND &quot;closed&quot; = 0" key="{ff533c64-b2ff-4214-9f31-d28eb7ba3f0f}" label="Main" symbol="0"/>
    <rule filter="coalesce(@map_id, '') &lt;&gt; 'case map' AND &quot;closed&quot; &lt;&gt; 0" key="{d7d32fd0-a789-4be0-86f6-1b4448e42c8d}" label="Closed" symbol="1"/>
-   <rule filter="@map_id = 'case map' AND coalesce(&quot;covered&quot;, 0) &lt; 0.5" key="{e0691f4c-5148-4b3b-b46e-2b68abe14a46}" label="Not covered" symbol="2"/>
+   <rule filter="@map_id = 'case map' AND &quot;covered&quot; &lt; 0.5" key="{e0691f4c-5148-4b3b-b46e-2b68abe14a46}" label="Not covered" symbol="2"/>
    <rule filter="@map_id = 'case map' AND &quot;covered&quot; &gt;= 0.5" key="{b5f688a9-5c86-4f5d-826d-0c3cb748bd16}" label="Covered" symbol="3"/>
   </rules>
   <symbols>

@@ -126,6 +126,6 @@ def _of_the_model(job: Job) -> list[Statement]:
     errors = errors_of(job)
     if not errors.field:
         return [statement(tr("As in the papers, only a few groups of pipes may be wrong."))]
-    text = tr("Every pipe and demand may be wrong. Loggers read to {noise}, and sit {offset} off.")
+    text = tr("Any pipe or demand may be off. Loggers read to {noise}, heights to {offset}.")
     noise, offset = (errors.noise_m, "pressure"), (errors.offset_m, "length")
     return [statement(text, noise=noise, offset=offset)]

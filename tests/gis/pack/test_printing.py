@@ -92,7 +92,7 @@ def test_the_pdf_has_each_kind_of_page_and_every_text_as_written(pack, tmp_path)
     overview, site, test, case = (" ".join(page.split()) for page in pages)
     for number, page in enumerate((overview, site, test, case), start=1):
         assert page.startswith(TITLE)
-        assert f"{number} / 4" in page
+        assert page.replace(" ", "").endswith(f"{number}/4")
     for text in ("Why this many loggers Once calibrated", "Log every", "1 min", "2027-03-15"):
         assert text in overview
     for text in ("Stop 1 of 1: [% 1 %]", *(f"{name} Street" for name in AWKWARD[:4])):
@@ -116,6 +116,12 @@ def test_every_expression_in_the_layout_finds_its_fields(pack):
     labels = [item.text() for item in layout.items() if isinstance(item, QgsLayoutItemLabel)]
     used = {name for text in labels for name in re.findall(r'"(\w+)"', text)}
     assert {"title", "stop_pressure", "bar_values"} <= used <= fields
+
+
+def test_no_map_reaches_under_another_part_of_its_page(pack):
+    layout = lay_out(QgsProject.instance(), pack)
+    for name, height_mm in (("overview map", 106), ("test map", 67)):
+        assert layout.itemById(name).rect().height() == pytest.approx(height_mm, abs=0.5)
 
 
 def test_the_status_form_comes_with_the_geopackage(pack):
@@ -204,9 +210,9 @@ def test_processing_prints_with_the_users_template(pack, model, tmp_path):
     assert len(re.findall(rb"/Type /Page\b", Path(made["PDF"]).read_bytes())) == 2
     layers_of(project, tmp_path / "pack" / "field-pack.gpkg")[0].startEditing()
     feedback = QgsProcessingFeedback()
-    with pytest.raises(QgsProcessingException):
+    with pytest.raises(QgsProcessingException) as refusal:
         processing.run("loggerplan:pack", given, feedback=feedback, context=context)
-    assert "is being edited" in feedback.textLog()
+    assert "is being edited" in f"{refusal.value} {feedback.textLog()}"
 
 
 def test_the_templates_name_no_file_and_no_program():
