@@ -22,6 +22,7 @@ from ..hydraulics.headloss import head_loss_of
 from ..hydraulics.point import WorkingPoint
 from ..hydraulics.sensitivity import Linearisation
 from ..hydraulics.supply import held_nodes, regulating_links
+from ..network.epanet import State
 from ..network.model import LinkKind, Network
 from ..support.arrays import BoolArray, FloatArray
 from .roughness import RoughnessScale
@@ -43,6 +44,9 @@ def departed(network: Network, conditions: Conditions, departures: FloatArray) -
     """All but the roughness, which is no part of the conditions."""
     links, junctions = len(network.link_ids), network.junction_count
     by_link, by_junction, by_source = np.split(departures, [links, links + junctions])
+    # A tank that is full or empty stays so: a hair off its limit, its pipes would open.
+    at_limit = network.link_nodes[conditions.state == State.TANK_CLOSED]
+    by_source = by_source * ~np.isin(np.arange(junctions, len(network.node_ids)), at_limit)
     return replace(
         conditions,
         demand_lps=conditions.demand_lps * np.maximum(1 + by_junction, 0),

@@ -14,6 +14,7 @@ from .forward import Forward, Slopes, Trial
 _SWITCHED_SHARE = 0.2  # of its flow: a pump starts and stops at other times than the model's
 _LEVEL_SHARE = 0.25  # of the range through which an unmeasured tank moves
 _FEWEST_SHARE = 8.0
+_EVEN_SHARE = 0.25
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -28,13 +29,22 @@ class Noise:
     levels: FloatArray  # measured, or at reservoirs
     operation: FloatArray  # what follows from tanks that were not measured
 
-    def without_excuses(self, load: IndexArray) -> Noise:
-        """With nothing that lasts from one load to the next. `load` is [row]."""
+    def without_excuses(self, is_head: BoolArray) -> Noise:
+        """With nothing that rows share, so that a misfit which lasts or spreads must be fitted.
+
+        Heads weigh more evenly too: a model is judged by its plain errors, at the peak as at night.
+        """
+
+        def alone(covariance: FloatArray) -> FloatArray:
+            own = np.diag(covariance)
+            mean = own[is_head].sum() / max(is_head.sum(), 1)
+            return np.diag(own + _EVEN_SHARE * (mean - own) * is_head)
+
         return replace(
             self,
             loggers=np.diag(np.diag(self.loggers)),
-            passing_structure=np.diag(np.diag(self.passing_structure)),
-            demand=self.demand * (load[:, None] == load),
+            passing_structure=alone(self.passing_structure),
+            demand=alone(self.demand),
             steady_structure=np.zeros_like(self.steady_structure),
         )
 

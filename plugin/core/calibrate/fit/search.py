@@ -75,7 +75,7 @@ class Search:
         innovation = self.misfit(trial) + steady @ trial.unknowns
         noise = noise_of(self.forward, trial, slopes, rows, self.tanks)
         if strict:
-            noise = noise.without_excuses(np.nonzero(rows)[1])
+            noise = noise.without_excuses(np.nonzero(rows)[0] < len(self.forward.loads.junctions))
         return Linear(steady, innovation, noise, self.forward.space, np.nonzero(rows)[0], sizes)
 
     def misfit(self, trial: Trial) -> FloatArray:

@@ -124,17 +124,20 @@ def test_demand_stays_as_it_is_where_no_flow_was_measured(plain):
         assert [x.words for x in after.rows(section)] == [x.words for x in before.rows(section)]
 
 
-@pytest.mark.parametrize("levels", [("T",), ()])
-def test_a_worn_pump_that_fills_a_tank(campaign, levels):
+def test_a_worn_pump_that_fills_a_logged_tank(campaign):
     def wear(real):
         real.rows("CURVES")[0].words[1:] = "4.75", "31.6"
 
-    case = campaign(wear, tank=True, levels=levels, meters=("pump",) * bool(levels), hours=48)
-    result = case.calibrate(hold_back=0)
+    result = campaign(wear, tank=True, levels=("T",), meters=("pump",), hours=48).calibrate()
     assert result["rmse_m"] < result["rmse_before_m"] / 2
+    assert parameter(result, "speed")["after"] == pytest.approx(0.95, abs=0.02)
     assert result["valves"] == []
-    if levels:
-        assert parameter(result, "speed")["after"] == pytest.approx(0.95, abs=0.02)
+
+
+def test_a_tank_that_was_not_logged_is_simulated(campaign):
+    case = campaign(tank=True, hours=48, seed=3)
+    assert case.calibrate()["valves"] == []
+    assert case.error_m() < case.error_m(case.model) / 2
 
 
 def test_what_is_trusted_stays(plain, tmp_path):
