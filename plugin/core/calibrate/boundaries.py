@@ -8,6 +8,7 @@ from ..network.epanet import Node, Option, Project
 from ..network.model import Network, NodeKind
 from ..readings.campaign import Measure, Record
 from ..support.arrays import FloatArray, IndexArray
+from .triggers import Triggers
 
 _LONGEST_GAP_S = 2 * 3600
 _FLAT_PATTERN = b"loggerplan-measured"
@@ -44,7 +45,7 @@ class Boundaries:
     def __init__(
         self, project: Project, network: Network, records: list[Record], times_s: IndexArray
     ) -> None:
-        self._project = project
+        self._project, self._triggers = project, Triggers(project, network, records, times_s)
         by_node: dict[int, list[FloatArray]] = {}
         for record in records:
             if drives(network, record) and record.used.any():
@@ -76,6 +77,7 @@ class Boundaries:
 
     def impose(self, moment: int) -> None:
         """`moment` is an index into the times."""
+        self._triggers.fire(moment)
         for node, what, values in self._settings:
             if not np.isnan(value := float(values[moment])):
                 self._project.call("setnodevalue", node + 1, what, value)

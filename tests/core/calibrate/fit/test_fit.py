@@ -126,7 +126,7 @@ def test_demand_stays_as_it_is_where_no_flow_was_measured(plain):
 
 def test_a_worn_pump_that_fills_a_logged_tank(campaign):
     def wear(real):
-        real.rows("CURVES")[0].words[1:] = "4.75", "31.6"
+        real.rows("CURVES")[0].words[1:] = "6.65", "37.9"
 
     result = campaign(wear, tank=True, levels=("T",), meters=("pump",), hours=48).calibrate()
     assert result["rmse_m"] < result["rmse_before_m"] / 2
@@ -165,3 +165,15 @@ def test_a_pipe_that_carries_nothing_is_said_to_be_uninformed(plain):
 def test_nothing_to_fit_is_refused(plain):
     with pytest.raises(InputError, match="No reading is left"):
         plain.calibrate(out=None, leave_out=list(plain.result["offsets_m"]))
+
+
+def test_a_pump_stops_though_the_logged_level_turns_just_short_of_its_trigger(campaign):
+    def strengthen(real):
+        real.rows("CURVES")[0].words[1:] = "12", "60"
+
+    case = campaign(strengthen, tank=True, levels=("T",), meters=("pump",), hours=72, rough=False)
+    chart = next(
+        x for x in loggerplan.check(case.model, **case.files).charts if x.key == "sensor:M0"
+    )
+    measured, modelled = (np.array(series.y) > 0.1 for series in chart.series[:2])
+    assert np.mean(measured == modelled) > 0.95
