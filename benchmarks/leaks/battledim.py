@@ -30,17 +30,18 @@ _FOUR_TIMES = ["0:00", "6:00", "12:00", "18:00"]
 def locating() -> Iterator[Finding]:
     model, sensors = str(network_file("L-Town.inp")), str(network_file("L-Town-sensors.csv"))
     session, field = Session(), Study("place", model, method="locate", loggers="33")
+    result, seconds = timed(partial(session.run, field))
+    yield Finding("L-Town, placing 1 to 33 loggers to locate leaks", f"{seconds:.0f} s")
     paper = field.changed(errors="paper", leak_times=_FOUR_TIMES)
     for study, case in ((field, "in the field"), (paper, "the papers' errors and four readings")):
-        result, seconds = timed(partial(session.run, study))
         scoring = study.changed(command="score", seed=_UNSEEN_SEED)
         ours, theirs = (
             session.run(scoring.changed(nodes=nodes)).layout()
             for nodes in (result.layout().nodes, sensors)
         )
         yield Finding(
-            f"L-Town, search distance with 33 loggers, {case}",
-            f"{_shorter(ours.objective, theirs.objective)}; placed in {seconds:.0f} s",
+            f"L-Town, search distance of those 33, {case}",
+            _shorter(ours.objective, theirs.objective),
             "20% shorter",
             ours.objective <= 0.8 * theirs.objective,
         )

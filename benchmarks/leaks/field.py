@@ -66,7 +66,7 @@ def _promise(model: Path, against: str) -> Finding:
     worst = max(abs(watched.noticed(each) - each.objective) for each in result.layouts)
     return Finding(
         f"{model.stem}, leaks noticed against the {against}",
-        f"{advised.count} loggers: {advised.objective:.1%} promised, "
+        f"count {advised.count}: {advised.objective:.1%} promised, "
         f"{watched.noticed(advised):.1%} simulated, {1000 * watched.false_alarms(advised):.1f} "
         f"false alarms in 1,000 days; at most {100 * worst:.1f} points off up to {_MOST_LOGGERS}",
         "within 5 points",
