@@ -17,6 +17,7 @@ def test_a_layers_field_weighs_the_leaks_and_a_budget_limits_the_loggers(town):
         records.dataProvider().addFeature(feature)
     QgsProject.instance().addMapLayer(records)
     study = {"model": str(town), "method": "coverage", "delta_d": 0.05, "cost": 900, "budget": 1000}
+    study["errors"] = "paper"
     weights = {"pipe_weights": records, "weight_field": "bursts"}
     wanted = dict.fromkeys(("OUTPUT", "FIGURES"), "TEMPORARY_OUTPUT")
     outputs = processing.run("loggerplan:place", study | weights | wanted)
