@@ -53,7 +53,6 @@ def test_groups_are_mapped_charted_estimated_and_handed_over(user, desktop, town
     panel, session = open_meters(user), user.session
     user.click(panel.example_button)
     user.wait_until(lambda: len(user.drawn("marks/meters")) == 14)
-    desktop.screenshot("grouping-meters")
     session.set_many({"groups": 6, "connected": True, **QUICK})
     result = user.run()
     assert set(user.drawn("colours")) == set(result.groups)

@@ -7,13 +7,13 @@ from functools import partial
 from qgis.PyQt.QtCore import Qt
 
 from ...contract.display import Column, Table
+from ...contract.errors import without_flags
 from ...contract.language import tr
 from ..dialogs.opening import look_at_ids
 from ..editors.result_charts import ResultCharts
 from ..state.pages import Page
 from ..state.scores import says_something
 from ..state.session import Session
-from ..widgets.messages import without_flags
 from ..widgets.parts import column, text_label
 from ..widgets.tables import TablesView
 from .panel import Panel

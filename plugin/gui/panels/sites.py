@@ -14,6 +14,7 @@ from qgis.PyQt.QtWidgets import (
     QRadioButton,
 )
 
+from ...contract.errors import without_flags
 from ...contract.example import EXAMPLE_FOLDER
 from ...contract.language import tr, translatable
 from ...contract.result import Result
@@ -90,7 +91,7 @@ class HydrantsPanel(Panel):
     def _summary(self) -> str:
         session, sites = self.session, self.session.setting_out.sites
         if session.setting_out.problem:
-            return messages.without_flags(session.setting_out.problem)
+            return without_flags(session.setting_out.problem)
         if any(isinstance(session.get(marks.setting), str) for marks in _ROLES):
             return tr("At the sites in your files.")  # only a run can count these
         scope = session.setting_out.scope()

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import re
 from html import escape
 
 from qgis.core import Qgis
 from qgis.gui import QgisInterface, QgsMessageViewer
 from qgis.PyQt.QtWidgets import QPushButton, QWidget
 
+from ...contract.errors import without_flags
 from ...contract.language import tr
 
 INFO = Qgis.MessageLevel.Info
@@ -17,12 +17,6 @@ WARNING = Qgis.MessageLevel.Warning
 CRITICAL = Qgis.MessageLevel.Critical
 _SECONDS = {INFO: 6, SUCCESS: 8, WARNING: 15, CRITICAL: 0}
 _ONE_LINE = 110
-_FLAG = re.compile(r" \(--[a-z][a-z-]*(?: [^()]*)?\)")
-
-
-def without_flags(text: str) -> str:
-    """The worker's messages name flags, such as ' (--crs)', which mean nothing in the dock."""
-    return _FLAG.sub("", text)
 
 
 def tell(iface: QgisInterface, text: str, level: Qgis.MessageLevel, details: str = "") -> None:

@@ -29,9 +29,10 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
+from ...contract.errors import without_flags
 from ...contract.language import tr
 from ...gis.symbols import BLUE, CLEAR, WHITE, marker
-from .messages import show_text, without_flags
+from .messages import show_text
 
 ROOT = Path(__file__).resolve().parents[3]
 _BRIEF = 75

@@ -1,4 +1,4 @@
-from loggerplan.plugin.gui.widgets.messages import without_flags
+from loggerplan.plugin.contract.errors import without_flags
 
 
 def test_the_dock_drops_flags_and_keeps_other_brackets():
