@@ -13,9 +13,14 @@ from ...contract.errors import InputError
 from ...contract.language import tr
 from ...contract.study import Study, settings_about
 from ..jobs.job import Job
+from ..methods.design.diagnosis import check_enough_loggers
+from ..methods.design.paper import PaperPlan
+from ..methods.design.planning import make_plan
+from ..methods.design.searches import by_exchange, exchange_front, watching
 from ..methods.leaks.planning import best_layouts
 from ..methods.leaks.scores import Scorer
 from ..methods.leaks.weights import site_costs
+from ..methods.svd import command as svd
 from ..purposes.judge import Judge
 from ..support.arrays import FloatArray, IndexArray
 from ..support.limits import MAX_LOGGERS
@@ -79,13 +84,17 @@ def _placed(judge: Judge, counts: list[int], budget: float | None) -> list[Index
     job = judge.job
     counts = [count for count in counts if 1 <= count <= min(len(job.candidates), MAX_LOGGERS)]
     purpose, layouts = purpose_of(job.study), []
-    for batch in [[count] for count in counts] if purpose == "roughness" else [counts]:
+    # The papers' pipe groups depend on the count.
+    is_apart = purpose == "roughness" and job.study.accuracy.errors == "paper"
+    for batch in [[count] for count in counts] if is_apart else filter(None, [counts]):
         with suppress(InputError):
-            if batch and purpose == "leaks":
+            if purpose == "leaks":
                 layouts += _for_leaks(judge.leaks, batch, budget)
-            elif batch:
-                layouts += _for_calibration(job, purpose, batch)
-    return [layout for layout in layouts if len(layout) in counts]
+            else:
+                layouts += (_for_roughness if purpose == "roughness" else _for_demands)(
+                    judge, batch
+                )
+    return sorted((layout for layout in layouts if len(layout) in counts), key=len)
 
 
 def _for_leaks(scorer: Scorer, counts: list[int], budget: float | None) -> list[IndexArray]:
@@ -96,16 +105,26 @@ def _for_leaks(scorer: Scorer, counts: list[int], budget: float | None) -> list[
     return list(best_layouts(limited, counts).values())
 
 
-def _for_calibration(job: Job, purpose: str, counts: list[int]) -> list[IndexArray]:
-    if purpose == "roughness":
-        from ..methods.design.command import run
-    else:
-        from ..methods.svd.command import run
+def _for_demands(judge: Judge, counts: list[int]) -> list[IndexArray]:
+    job = _plainly(judge.job, "place", counts, delta_d=judge.demands.delta_d_lps)
+    return [job.setup.junctions(layout.nodes, tr("Layout")) for layout in svd.run(job).layouts]
 
-    defaults, command = Study(), "design" if purpose == "roughness" else "place"
-    plain = {name: defaults[name] for name in _UNWANTED}
-    result = run(_asking(job, command=command, loggers=f"{counts[0]}-{counts[-1]}", **plain))
-    return [job.setup.junctions(layout.nodes, tr("Layout")) for layout in result.layouts]
+
+def _for_roughness(judge: Judge, counts: list[int]) -> list[IndexArray]:
+    """The search alone, without a design's bounds, maps and comparisons."""
+    plan = make_plan(job := _plainly(judge.job, "design", counts))
+    if isinstance(plan, PaperPlan):
+        check_enough_loggers(plan)
+    front = exchange_front(plan)
+    by_exchange(plan, front, watching(job.monitor, tr("Trying other numbers of loggers")))
+    layouts = (plan.job.network.names(plan.placed(sites)[0]) for sites in front.best.values())
+    return [job.setup.junctions(nodes, tr("Layout")) for nodes in layouts]
+
+
+def _plainly(job: Job, command: str, counts: list[int], **changes: Any) -> Job:
+    defaults = Study()
+    changes = {name: defaults[name] for name in _UNWANTED} | changes
+    return _asking(job, command=command, loggers=f"{counts[0]}-{counts[-1]}", **changes)
 
 
 def _asking(job: Job, **changes: Any) -> Job:
