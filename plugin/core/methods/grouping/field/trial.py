@@ -13,10 +13,7 @@ import numpy as np
 
 from .....contract.errors import SolveError
 from .....contract.language import tr
-from ....hydraulics.conditions import Conditions
 from ....hydraulics.frozen import FrozenModel
-from ....network.epanet import State
-from ....network.model import Network
 from ....support.arrays import FloatArray, IndexArray
 from ....support.parallel import Runner
 from ..kalman import Prediction, run_filter
@@ -102,8 +99,7 @@ def _tried(
 ) -> tuple[list[Score], int]:
     metering, rng = errors.metering, np.random.default_rng([seed, 1, number])
     network = errors.draw(number, rng)
-    loads = zip(network.conditions(metering.conditions), metering.conditions)
-    actual = replace(metering, conditions=[_at_limits(metering.network, *each) for each in loads])
+    actual = replace(metering, conditions=network.conditions(metering.conditions))
     flows = metered_flows(metering, actual.conditions, network.roughness)
     lasting, passing = errors.deviations_lps(flows)
     readings = rng.normal(flows + lasting * np.sign(flows) * rng.normal(size=len(flows.T)), passing)
@@ -113,11 +109,3 @@ def _tried(
         track = run_filter(readings, process, _Meters(linear, readings))
         scores.append(Score.of(metering, linear.labels, actual.mean_lps, track.multiplier))
     return scores, int(np.isnan(flows[:, 0]).sum())
-
-
-def _at_limits(network: Network, wrong: Conditions, modelled: Conditions) -> Conditions:
-    """A tank that has shut its own pipe stays full or empty: a few centimetres would open it."""
-    is_shut = np.zeros(len(network.node_ids), dtype=bool)
-    is_shut[network.link_nodes[modelled.state == State.TANK_CLOSED]] = True
-    heads = np.where(is_shut[network.junction_count :], modelled.source_head_m, wrong.source_head_m)
-    return replace(wrong, source_head_m=heads)
