@@ -17,10 +17,11 @@ def flow_test_page(job: Job, result: Result, places: Places, index: int) -> Page
     test, show = result["flow_tests"][index], result.units.show
     node, gauge = test["node"], test["gauge"]
     advice = tr(
-        "Keep to the time: the figures are for the demand at that hour. Open and close slowly. If "
+        "Start at {time}: the figures are for the demand at that hour. Open and close slowly. If "
         "the gauge falls to the stop pressure, or by {fall} from your own first reading, close "
         "the hydrant. Customers must keep {limit}; the lowest pressure should be {lowest}."
     ).format(
+        time=test["clock_time"],
         fall=show(test["stop_drop_m"], "pressure"),
         limit=show(job.study.loads.min_pressure, "pressure"),
         lowest=show(test["lowest_pressure_m"], "pressure"),

@@ -11,6 +11,7 @@ from ...contract.errors import InputError
 from ...contract.language import tr
 from ...contract.settings.pack import PackSettings
 
+_LAST_YEAR = 2999
 _USUAL_MINUTES = 15.0
 _MINUTES_FOR_TESTS = 1.0  # a hydrant is open for only five minutes or so
 
@@ -62,11 +63,11 @@ def fitting_day(settings: PackSettings) -> dt.date:
         day = dt.date.fromisoformat(settings.fit_on.strip())
     except ValueError:
         day = dt.date.max
-    if day.year == dt.MAXYEAR:
+    if day.year > _LAST_YEAR:
         problem = tr("The day of fitting (--fit-on) is '{text}'. Write it as year-month-day.")
         raise InputError(problem.format(text=settings.fit_on))
     return day
 
 
 def _working_day(day: dt.date, later: int) -> dt.date:
-    return np.busday_offset(day, later, roll="backward").item()
+    return dt.date.fromisoformat(str(np.busday_offset(day, later, roll="backward")))

@@ -172,7 +172,8 @@ def _bind(layout: QgsPrintLayout, layers: Layers, background: Sequence[QgsMapLay
 def _option_columns(headings: str) -> list[QgsLayoutTableColumn]:
     """They depend on what the loggers are for. Each line has a field, and then its heading."""
     lines = [line.split(" ", 1) for line in headings.splitlines()]
-    each_mm, columns = (_OPTIONS_WIDTH_MM - _OPTION_NAME_MM) / (len(lines) - 1), []
+    each_mm = (_OPTIONS_WIDTH_MM - _OPTION_NAME_MM) / (len(lines) - 1)
+    columns: list[QgsLayoutTableColumn] = []
     for field, heading in lines:
         column = QgsLayoutTableColumn(heading)
         column.setAttribute(field)

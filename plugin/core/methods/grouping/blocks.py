@@ -35,7 +35,7 @@ class Blocks:
         ends = block[territory.borders]
         apart = ends[:, 0] != ends[:, 1]
         borders, first = np.unique(ends[apart], axis=0, return_index=True)
-        demand = np.bincount(block, territory.demand_lps)
+        demand = np.bincount(block, territory.demand_lps).astype(float)
         return cls(block, Territory(borders, territory.length_m[apart][first], demand))
 
     @property

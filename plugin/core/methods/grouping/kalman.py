@@ -103,7 +103,7 @@ def run_filter(
     on_step: Callable[[int], None] = lambda step: None,
 ) -> Track:
     """`readings` is [step, meter], NaN where missing."""
-    rest, groups = process.rest, np.count_nonzero(process.rest)
+    rest, groups = process.rest, int(np.count_nonzero(process.rest))
     state, covariance = rest, process.first_covariance
     track = Track(
         np.empty((len(readings), groups)),

@@ -10,6 +10,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array, hstack
@@ -44,7 +45,7 @@ class FieldErrors:
     @classmethod
     def of(cls, job: Job, case: Case, own_groups: IndexArray | None = None) -> FieldErrors:
         given = job.study.grouping
-        sizes = {
+        sizes: dict[str, Any] = {
             "group_demand": given.demand_drift,
             "passing_junction_demand": given.demand_scatter,
             "meter_share": given.meter_noise,
