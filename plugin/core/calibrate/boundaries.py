@@ -8,11 +8,10 @@ from ..network.epanet import Node, Option, Project
 from ..network.model import Network, NodeKind
 from ..readings.campaign import Measure, Record
 from ..support.arrays import FloatArray, IndexArray
-from .triggers import Triggers
 
 _LONGEST_GAP_S = 2 * 3600
 _FLAT_PATTERN = b"loggerplan-measured"
-_HAIR = 1e-7  # EPANET refuses a level that round-off has put past a tank's limit
+_HAIR, _GAUGE_ERROR_M = 1e-7, 0.03
 
 
 def drives(network: Network, record: Record) -> bool:
@@ -45,7 +44,7 @@ class Boundaries:
     def __init__(
         self, project: Project, network: Network, records: list[Record], times_s: IndexArray
     ) -> None:
-        self._project, self._triggers = project, Triggers(project, network, records, times_s)
+        self._project = project
         by_node: dict[int, list[FloatArray]] = {}
         for record in records:
             if drives(network, record) and record.used.any():
@@ -66,8 +65,9 @@ class Boundaries:
                     project.node_values(end)[node] for end in (Node.MIN_LEVEL, Node.MAX_LEVEL)
                 )
                 level = (values - network.elevation_m[node]) / length
-                if high - low > 2 * _HAIR:
-                    level = level.clip(low + _HAIR, high - _HAIR)
+                if high - low > 4 * _HAIR:
+                    limits = _limits_moved_in(project, node, low, high)
+                    level = _resting_at(limits, level.clip(*limits), _GAUGE_ERROR_M / length)
                     self._settings.append((node, Node.TANK_LEVEL, level))
             else:
                 project.call("setnodevalue", node + 1, Node.PATTERN, 0.0)
@@ -77,7 +77,6 @@ class Boundaries:
 
     def impose(self, moment: int) -> None:
         """`moment` is an index into the times."""
-        self._triggers.fire(moment)
         for node, what, values in self._settings:
             if not np.isnan(value := float(values[moment])):
                 self._project.call("setnodevalue", node + 1, what, value)
@@ -96,6 +95,24 @@ class Boundaries:
         own = [project.number("getbasedemand", node, category) for category in categories]
         project.call("adddemand", node, 0.0, _FLAT_PATTERN, b"")
         return own
+
+
+def _limits_moved_in(project: Project, tank: int, low: float, high: float) -> tuple[float, float]:
+    """EPANET takes a tank for full only at exactly its limit, which round-off may not allow."""
+    limits = low + _HAIR, high - _HAIR
+    start = project.node_values(Node.TANK_LEVEL)[tank]
+    steps = zip((Node.TANK_LEVEL, Node.MIN_LEVEL, Node.MAX_LEVEL), ((low + high) / 2, *limits))
+    for what, value in (*steps, (Node.TANK_LEVEL, np.clip(start, *limits))):
+        project.call("setnodevalue", tank + 1, what, float(value))
+    return limits
+
+
+def _resting_at(limits: tuple[float, float], level: FloatArray, reach: float) -> FloatArray:
+    """A level that stays this near a limit is that of a full or an empty tank."""
+    for limit in limits:
+        near = np.pad(np.abs(level - limit) < reach, 1)
+        level = np.where(near[1:-1] & (near[:-2] | near[2:]), limit, level)
+    return level
 
 
 def _mean_of_known(series: FloatArray) -> FloatArray:

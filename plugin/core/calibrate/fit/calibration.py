@@ -13,7 +13,7 @@ from ...hydraulics.frozen import FrozenModel
 from ...hydraulics.sensitivity import Linearisation
 from ...hydraulics.series import solve_for_choosing
 from ...network.document import time_option
-from ...network.model import Network, NodeKind
+from ...network.model import LinkKind, Network, NodeKind
 from ...network.read import build_network, document_of
 from ...parameters.errors import ErrorModel
 from ...parameters.natural_groups import completed, supply_zones
@@ -33,6 +33,7 @@ from .patching import patched, reservoir_heads
 from .search import Estimate, Search
 from .space import Freedom, Space
 from .suspects import Suspect, with_defects
+from .timing import in_step
 
 _SEEN_SHARE = 0.5  # of a zone's further demand, that passes a meter
 _MOST_ROUNDS = 3
@@ -90,7 +91,7 @@ class Calibration:
         unknowns = _unknowns(network, loads, assumptions)
         by_time = slot_s < DAY_S and slot_s % step_s == 0
         zones = _metered_zones(unknowns, loads)
-        self.space = space = Space(unknowns, loads, self.freedom, zones, sources[~is_tank], by_time)
+        self.space = space = Space(unknowns, loads, self.freedom, zones, sources, by_time)
         self._model = FrozenModel(network)
         self.forward = Forward(self._model, space, loads)
         self.peak = int(np.sum(self.forward.demands_lps, axis=1).argmax())  # a load
@@ -137,20 +138,54 @@ class Calibration:
             targets = np.where(np.isnan(errors), search.targets, estimate.trial.readings + errors)
             noise = np.sqrt(np.diag(estimate.linear.covariance))
             gap, search.targets = (targets - search.targets)[search.rows] / noise, targets
-            rounds.append((search.misfit(estimate.trial), estimate, fitted))
+            rounds.append((self._mean_square(fitted), estimate, fitted))
             if np.sqrt(np.mean(gap**2)) < _SAME_RUN or monitor.stopping:
                 break
             unknowns, sizes = estimate.trial.unknowns, estimate.linear.sizes
         # Tanks that were not measured can make a later round worse.
-        return min(rounds, key=lambda each: float(((each[0] / noise) ** 2).sum()))[1:]
+        _, estimate, fitted = min(rounds, key=lambda each: each[0])
+        return estimate, self._in_step(estimate, fitted, monitor.stretch(1.0, 1.0))
 
     def _written(self, estimate: Estimate, monitor: Monitor) -> Fitted:
         changes = changes_of(self.forward, estimate.trial, self._measured_rises())
-        network = build_network(patched(self.document, self.network, changes))
-        run = replay(network, self.campaign, monitor, [self.loads.conditions[self.peak].time_s])
         names = [self.campaign.records[at].sensor.name for at in self.loads.records]
         offsets = self.space.values(estimate.trial.unknowns).offsets_m.tolist()
-        return Fitted(changes, run, dict(zip(names, offsets)))
+        return self._run(changes, dict(zip(names, offsets)), monitor)
+
+    def _run(self, changes: Changes, offsets_m: dict[str, float], monitor: Monitor) -> Fitted:
+        network = build_network(patched(self.document, self.network, changes))
+        run = replay(network, self.campaign, monitor, [self.loads.conditions[self.peak].time_s])
+        return Fitted(changes, run, offsets_m)
+
+    def _mean_square(self, fitted: Fitted) -> float:
+        """Of the fitted heads' errors in the whole run, or of the flows' where there are none."""
+        records, loads = self.campaign.records, self.loads
+        errors = [
+            (records[at].values - fitted.run.values[at])[self.fitted[at]]
+            - fitted.offsets_m.get(records[at].sensor.name, 0.0)
+            for at in loads.records[: len(loads.junctions) or None]
+        ]
+        return float(np.nanmean(np.concatenate(errors) ** 2))
+
+    def _in_step(self, estimate: Estimate, fitted: Fitted, monitor: Monitor) -> Fitted:
+        network, links = self.network, self.forward.switching
+        pumps = links[(network.link_kind[links] == LinkKind.PUMP) & self.freedom.links[links]]
+        if not (len(pumps) and len(self.search.tanks)):
+            return fitted
+
+        def judged(each: Fitted) -> tuple[float, Fitted]:
+            return self._mean_square(each), each
+
+        flow = np.sum([point.flow_lps[pumps] for point in estimate.trial.points], axis=0)
+        share = self.space.unknowns.errors.device_share
+        return in_step(
+            fitted.changes,
+            {network.link_ids[pump]: share for pump in pumps[np.argsort(-flow, kind="stable")]},
+            lambda changes: judged(self._run(changes, fitted.offsets_m, monitor)),
+            judged(fitted),
+            len(fitted.run.steps_s) * len(network.link_ids),
+            monitor,
+        )
 
     def _measured_rises(self) -> FloatArray:
         """[node] how far each reservoir's mean head was measured above the model's."""

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.sparse import block_diag, csr_array, diags_array, hstack
 
 from ...hydraulics.conditions import DAY_S
-from ...network.model import LinkKind
+from ...network.model import LinkKind, NodeKind
 from ...parameters.unknowns import Unknowns, each_alone
 from ...support.arrays import BoolArray, FloatArray, IndexArray
 from .bounds import Bounds
@@ -31,6 +31,7 @@ class Role(IntEnum):
     OFFSET = 5
     DAILY = 6  # a zone's demand at one time of day
     THROTTLE = 7
+    FILLING = 8  # a pump where tanks were not logged: its wrong timing must not pass for wear
 
 
 class State(Enum):
@@ -76,7 +77,7 @@ class Space:
         unmeasured: IndexArray,
         by_time: bool,
     ) -> None:
-        """`metered` marks zones of demand. `unmeasured` are the reservoirs of unknown head."""
+        """`metered` marks zones of demand. `unmeasured` are the sources of unknown head."""
         network, errors = unknowns.network, unknowns.errors
         self.unknowns, self.network, self.scale = unknowns, network, unknowns.scale
         self.metered = metered & freedom.demands
@@ -84,7 +85,8 @@ class Space:
         links, size = len(network.link_ids), unknowns.steady.shape[0]
         free = np.concatenate([freedom.links, np.full(size - links, freedom.demands)])
         heads = np.zeros(size)
-        heads[links + unmeasured] = errors.setting_m * freedom.sources
+        is_tank = network.node_kind[unmeasured] == NodeKind.TANK
+        heads[links + unmeasured[~is_tank]] = errors.setting_m * freedom.sources
         steady = hstack([diags_array(free * 1.0) @ unknowns.steady, each_alone(heads)]).tocsc()
         daily = np.zeros(self.shape)
         daily[np.ix_(self.metered, loads.slots)] = _DAILY_SHARE * by_time
@@ -97,7 +99,9 @@ class Space:
         self._ends = np.cumsum([size, len(loads.junctions), daily.size])
         groups = unknowns.pipe_group.max(initial=-1) + 1
         row = np.asarray(abs(steady).argmax(axis=0)).ravel()
-        own = _roles(network.link_kind, network.junction_count, size)[row]
+        roles = _roles(network.link_kind, network.junction_count, size)
+        roles[np.flatnonzero((network.link_kind == LinkKind.PUMP) & is_tank.any())] = Role.FILLING
+        own = roles[row]
         own[:groups], own[groups : groups + len(metered)] = (
             Role.GROUP,
             np.where(self.metered, Role.DEVICE, Role.ZONE),

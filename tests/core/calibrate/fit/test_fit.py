@@ -14,6 +14,11 @@ def parameter(result, kind, name=None):
     return next(x for x in result["parameters"] if x["kind"] == kind and name in (None, x["id"]))
 
 
+def wear(real):
+    """The pump, at 95% of its speed."""
+    real.rows("CURVES")[0].words[1:] = "6.65", "37.9"
+
+
 def rewrite_readings(case, change):
     path = case.files["readings"]
     rows = list(csv.reader(path.read_text("utf-8").splitlines()))
@@ -125,19 +130,25 @@ def test_demand_stays_as_it_is_where_no_flow_was_measured(plain):
 
 
 def test_a_worn_pump_that_fills_a_logged_tank(campaign):
-    def wear(real):
-        real.rows("CURVES")[0].words[1:] = "6.65", "37.9"
-
     result = campaign(wear, tank=True, levels=("T",), meters=("pump",), hours=48).calibrate()
     assert result["rmse_m"] < result["rmse_before_m"] / 2
     assert parameter(result, "speed")["after"] == pytest.approx(0.95, abs=0.02)
     assert result["valves"] == []
 
 
-def test_a_tank_that_was_not_logged_is_simulated(campaign):
-    case = campaign(tank=True, hours=48, seed=3)
-    assert case.calibrate()["valves"] == []
+def test_a_pump_that_fills_an_unlogged_tank_is_brought_into_step(campaign):
+    case = campaign(wear, tank=True, hours=48)
+    result = case.calibrate(hold_back=0)
+    assert parameter(result, "speed")["after"] == pytest.approx(0.95, abs=0.02)
     assert case.error_m() < case.error_m(case.model) / 2
+    assert result["valves"] == []
+
+
+def test_a_tank_that_is_logged_as_full_takes_no_more(campaign):
+    tank = "[TANKS]\nT 45 1 0 2 3 0\n[PIPES]\nPT J11 T 300 100 120\n"
+    case = campaign(more=tank, levels=("T",), meters=("PT",), rough=False)
+    assert case.truth.flow_lps[-1, case.network.link_index["PT"]] == 0
+    assert loggerplan.check(case.model, **case.files)["rmse_lps"] < 0.1
 
 
 def test_what_is_trusted_stays(plain, tmp_path):
@@ -165,15 +176,3 @@ def test_a_pipe_that_carries_nothing_is_said_to_be_uninformed(plain):
 def test_nothing_to_fit_is_refused(plain):
     with pytest.raises(InputError, match="No reading is left"):
         plain.calibrate(out=None, leave_out=list(plain.result["offsets_m"]))
-
-
-def test_a_pump_stops_though_the_logged_level_turns_just_short_of_its_trigger(campaign):
-    def strengthen(real):
-        real.rows("CURVES")[0].words[1:] = "12", "60"
-
-    case = campaign(strengthen, tank=True, levels=("T",), meters=("pump",), hours=72, rough=False)
-    chart = next(
-        x for x in loggerplan.check(case.model, **case.files).charts if x.key == "sensor:M0"
-    )
-    measured, modelled = (np.array(series.y) > 0.1 for series in chart.series[:2])
-    assert np.mean(measured == modelled) > 0.95
