@@ -36,7 +36,7 @@ _COMMANDS = {
     "dmas": "survey.dmas",
     "pack": "pack.command",
     "check": "calibrate.check",
-    "calibrate": "calibrate.fit.command",
+    "calibrate": "calibrate.fit.report.command",
 }
 _PLACE_METHODS = {
     "svd": "methods.svd.command",
@@ -126,7 +126,7 @@ class Session:
             check_target(path, result.study)
             return write_comparison(result, path, network or self.job(result.study).network)
         if result.study.command == "calibrate" and path.suffix.lower() != ".json":
-            from ..calibrate.fit.outputs import write_fitted
+            from ..calibrate.fit.report.outputs import write_fitted
 
             check_target(path, result.study)
             return write_fitted(result, path, network or self.job(result.study).network)

@@ -6,13 +6,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ....contract.display import Statement, statement
-from ....contract.errors import some_of
-from ....contract.language import tr, translatable
-from ...hydraulics.conditions import DAY_S
-from ...jobs.job import Job
+from .....contract.display import Statement, statement
+from .....contract.errors import some_of
+from .....contract.language import tr, translatable
+from ....hydraulics.conditions import DAY_S
+from ....jobs.job import Job
+from ..space import State
 from .outcome import Outcome
-from .space import State
 from .views import pooled
 
 _HEADLINES = {  # by whether days were held back, and whether it passes

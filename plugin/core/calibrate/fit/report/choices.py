@@ -4,17 +4,17 @@ from __future__ import annotations
 
 import numpy as np
 
-from ....contract.language import tr
-from ...jobs.job import Job
-from ...parameters.demand_groups import own_demand_groups
-from ...parameters.errors import errors_of
-from ...parameters.pipe_groups import ROUGHNESS_SYMBOLS, first_groups
-from ...parameters.unknowns import Unknowns
-from ...support.arrays import FloatArray
-from ...tables import read_ids
-from .calibration import Assumptions
-from .evidence import Family
-from .space import Freedom
+from .....contract.language import tr
+from ....jobs.job import Job
+from ....parameters.demand_groups import own_demand_groups
+from ....parameters.errors import errors_of
+from ....parameters.pipe_groups import ROUGHNESS_SYMBOLS, first_groups
+from ....parameters.unknowns import Unknowns
+from ....support.arrays import FloatArray
+from ....tables import read_ids
+from ..calibration import Assumptions
+from ..evidence import Family
+from ..space import Freedom
 
 
 class Choices:

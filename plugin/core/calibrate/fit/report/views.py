@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from ....contract.display import Column, MapView, Table
-from ....contract.language import tr, translatable
-from ...jobs.job import Job
-from ..verdict import Agreement, Verdict
-from ..views import STATUS_WORDS, is_on_link
+from .....contract.display import Column, MapView, Table
+from .....contract.language import tr, translatable
+from ....jobs.job import Job
+from ...verdict import Agreement, Verdict
+from ...views import STATUS_WORDS, is_on_link
+from ..space import State
 from .outcome import Outcome
 from .parameters import Parameter
-from .space import State
 
 STATE_WORDS = {
     State.SHUT: translatable("Shut"),

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from ....contract.result import Result
-from ....contract.times import format_time
-from ...jobs.job import Job
-from ...network.model import Network
-from ..check import verdict_figures
-from ..screening.wording import findings_table
-from ..views import criteria_table, error_maps, is_on_link, sensor_charts
+from .....contract.result import Result
+from .....contract.times import format_time
+from ....jobs.job import Job
+from ....network.model import Network
+from ...check import verdict_figures
+from ...screening.wording import findings_table
+from ...views import criteria_table, error_maps, is_on_link, sensor_charts
 from . import views, wording
 from .outcome import Comparison, Outcome, calibrated
 from .parameters import Parameter

@@ -8,18 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from ....contract.errors import InputError
-from ....contract.files import refuse_overwriting, staged
-from ....contract.language import tr
-from ....contract.result import Result
-from ...export.points import Points
-from ...export.write import write_points
-from ...network.model import Network
-from ...network.read import document_of
-from ...network.write import model_bytes
-from ...parameters.findings import findings_path
-from .changes import Changes
-from .patching import patched
+from .....contract.errors import InputError
+from .....contract.files import refuse_overwriting, staged
+from .....contract.language import tr
+from .....contract.result import Result
+from ....export.points import Points
+from ....export.write import write_points
+from ....network.model import Network
+from ....network.read import document_of
+from ....network.write import model_bytes
+from ....parameters.findings import findings_path
+from ..changes import Changes
+from ..patching import patched
 
 
 def write_fitted(result: Result, path: Path, network: Network) -> list[Path]:

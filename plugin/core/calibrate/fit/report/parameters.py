@@ -8,13 +8,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
-from ...network.model import LinkKind, NodeKind
-from ...parameters.departures import holds_a_head
-from ...support.arrays import FloatArray, IndexArray
-from .calibration import Calibration, Fitted
-from .error_bars import NINETY, Posterior, Spread
-from .patching import reservoir_heads, valve_settings
-from .space import State
+from ....network.model import LinkKind, NodeKind
+from ....parameters.departures import holds_a_head
+from ....support.arrays import FloatArray, IndexArray
+from ..calibration import Calibration, Fitted
+from ..error_bars import NINETY, Posterior, Spread
+from ..patching import reservoir_heads, valve_settings
+from ..space import State
 
 
 @dataclass(frozen=True)
@@ -79,7 +79,7 @@ class Parameters:
         for link in np.flatnonzero(
             ~network.is_pipe & (self._before.departures[: len(holding)] > 0)
         ):
-            name, kind = network.link_ids[link], network.link_kind[link]
+            name, kind = network.link_ids[link], LinkKind(network.link_kind[link])
             change, quantity = changes.devices.get(name, 0.0), ""
             if kind == LinkKind.PUMP:
                 yield self._one("speed", name, link, change, np.exp)

@@ -7,22 +7,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...hydraulics.conditions import DAY_S
-from ...jobs.job import Job
-from ...parameters.findings import ESTIMATED, Findings, LoggedLoad
-from ...parameters.findings import Suspect as StoredSuspect
-from ...readings.campaign import Fault
-from ...support.arrays import BoolArray, FloatArray
-from ..replay import Replay
-from ..screening.findings import Action
-from ..screening.screen import Screened, screened
-from ..verdict import Verdict, judge
-from .assumptions import Choices
-from .calibration import Calibration, Fitted
-from .error_bars import NINETY, Posterior
+from ....hydraulics.conditions import DAY_S
+from ....jobs.job import Job
+from ....parameters.findings import ESTIMATED, Findings, LoggedLoad
+from ....parameters.findings import Suspect as StoredSuspect
+from ....readings.campaign import Fault
+from ....support.arrays import BoolArray, FloatArray
+from ...replay import Replay
+from ...screening.findings import Action
+from ...screening.screen import Screened, screened
+from ...verdict import Verdict, judge
+from ..calibration import Calibration, Fitted
+from ..error_bars import NINETY, Posterior
+from ..proof import held_back_days, left_out_errors, within
+from ..suspects import Suspect
+from .choices import Choices
 from .parameters import Parameter, Parameters
-from .proof import held_back_days, left_out_errors, within
-from .suspects import Suspect
 
 
 class Comparison(NamedTuple):

@@ -1,0 +1,1 @@
+"""From a study to a calibration, and from that to its Result and its files."""
