@@ -138,7 +138,7 @@ class Calibration:
             targets = np.where(np.isnan(errors), search.targets, estimate.trial.readings + errors)
             noise = np.sqrt(np.diag(estimate.linear.covariance))
             gap, search.targets = (targets - search.targets)[search.rows] / noise, targets
-            rounds.append((self._mean_square(fitted), estimate, fitted))
+            rounds.append((self.mean_square(fitted), estimate, fitted))
             if np.sqrt(np.mean(gap**2)) < _SAME_RUN or monitor.stopping:
                 break
             unknowns, sizes = estimate.trial.unknowns, estimate.linear.sizes
@@ -157,7 +157,7 @@ class Calibration:
         run = replay(network, self.campaign, monitor, [self.loads.conditions[self.peak].time_s])
         return Fitted(changes, run, offsets_m)
 
-    def _mean_square(self, fitted: Fitted) -> float:
+    def mean_square(self, fitted: Fitted) -> float:
         """Of the fitted heads' errors in the whole run, or of the flows' where there are none."""
         records, loads = self.campaign.records, self.loads
         errors = [
@@ -174,7 +174,7 @@ class Calibration:
             return fitted
 
         def judged(each: Fitted) -> tuple[float, Fitted]:
-            return self._mean_square(each), each
+            return self.mean_square(each), each
 
         flow = np.sum([point.flow_lps[pumps] for point in estimate.trial.points], axis=0)
         share = self.space.unknowns.errors.device_share

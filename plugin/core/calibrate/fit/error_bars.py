@@ -99,12 +99,11 @@ class Posterior:
         return np.hypot(np.sqrt(np.mean(heads**2, axis=1)), errors.structure_m(sensitivity.lost_m))
 
     def _averaging(self) -> float:
-        """How much wider the readings scatter than their means under each load do."""
-        loads, run, ratios = self._work.loads, self._fitted.run, []
-        means = loads.errors(run)
-        for sensor, at in enumerate(loads.records[: len(loads.junctions)]):
-            member, record = loads.members[sensor], run.campaign.records[at]
-            single = (record.values - run.values[at])[member >= 0]
-            if len(single) and (scatter := np.nanstd(means[sensor])) > 0:
-                ratios.append(np.nanstd(single) / scatter)
-        return float(np.clip(np.median(ratios or [1.0]), 1, _MOST_AVERAGING))
+        """How much wider single readings scatter than the fit's noise, which is that of means."""
+        loads, search = self._work.loads, self._work.search
+        variance, loggers = np.zeros(search.rows.shape), len(loads.junctions)
+        variance[search.rows] = np.diag(self._linear.covariance)
+        if not (expected := (variance * loads.counts)[:loggers].sum()):
+            return 1.0
+        ratio = self._work.mean_square(self._fitted) * loads.counts[:loggers].sum() / expected
+        return float(np.clip(np.sqrt(ratio), 1, _MOST_AVERAGING))

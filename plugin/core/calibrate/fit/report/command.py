@@ -21,6 +21,8 @@ from .parameters import Parameter
 
 def run(job: Job) -> Result:
     outcome = calibrated(job)
+    for warning in wording.warnings(outcome):
+        job.warn(warning)
     found, fitted, verdict = outcome.screened, outcome.fitted, outcome.on_all.after
     sensors = views.sensor_proof_tables(outcome)
     tables = [

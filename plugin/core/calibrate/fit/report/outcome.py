@@ -24,6 +24,8 @@ from ..suspects import Suspect
 from .choices import Choices
 from .parameters import Parameter, Parameters
 
+_FAR_ROUGHER = 0.7  # twice the resistance
+
 
 class Comparison(NamedTuple):
     before: Verdict
@@ -51,6 +53,7 @@ class Outcome:
     pressure_m: FloatArray  # [junction] then; NaN where cut off
     error_bar_m: FloatArray  # [junction] either side, to hold 90%
     largest_loss_m: float  # on the way to any logger
+    unsteady_share: float  # of the squared error that is left: what the loads' means do not hold
     findings: Findings
 
     @property
@@ -77,8 +80,6 @@ def calibrated(job: Job) -> Outcome:
         posterior = Posterior(work, estimate, first.linear.sizes, fitted)
         error_bar_m = NINETY * posterior.pressure_deviation_m(work.peak)
         lost_m = work.forward.sensitivity(estimate.trial, work.peak).lost_m[work.loads.junctions]
-    for warning in fitted.run.warnings:
-        job.warn(warning)
 
     def compared(readings: list[BoolArray]) -> Comparison:
         def verdict(run: Replay, offsets_m: dict[str, float]) -> Verdict:
@@ -92,7 +93,7 @@ def calibrated(job: Job) -> Outcome:
     left_out = left_out_errors(work, estimate, fitted)
     peak_s, pipes = work.loads.conditions[work.peak].time_s, parameters.pipes()
     limit = work.space.scale.highest
-    at_limit = job.network.is_pipe & (limit > 0) & (parameters.resistance > 0.99 * limit)
+    at_limit = job.network.is_pipe & (limit > _FAR_ROUGHER) & (parameters.resistance > 0.99 * limit)
     return Outcome(
         screened=found,
         fitted=fitted,
@@ -118,7 +119,18 @@ def calibrated(job: Job) -> Outcome:
         pressure_m=fitted.run.conditions(peak_s).simulated_pressure_m,
         error_bar_m=error_bar_m,
         largest_loss_m=float(lost_m.max(initial=0.0)),
+        unsteady_share=_unsteady_share(work, fitted),
         findings=_findings(work, fitted, posterior, suspects),
+    )
+
+
+def _unsteady_share(work: Calibration, fitted: Fitted) -> float:
+    if not (loggers := len(work.loads.junctions)):
+        return 0.0
+    means = work.loads.errors(fitted.run)[:loggers] - np.c_[[*fitted.offsets_m.values()]]
+    counts = work.loads.counts[:loggers]
+    return float(
+        1 - np.nansum(means**2 * counts) / counts.sum() / max(work.mean_square(fitted), 1e-12)
     )
 
 

@@ -13,7 +13,7 @@ from ....parameters.departures import holds_a_head
 from ....support.arrays import FloatArray, IndexArray
 from ..calibration import Calibration, Fitted
 from ..error_bars import NINETY, Posterior, Spread
-from ..patching import reservoir_heads, valve_settings
+from ..patching import valve_settings
 from ..space import State
 
 
@@ -95,13 +95,12 @@ class Parameters:
                 )
 
     def reservoirs(self) -> Iterator[Parameter]:
-        network, heads = self._network, reservoir_heads(self._work.document)
+        network = self._network
         for node in np.flatnonzero(network.node_kind == NodeKind.RESERVOIR):
             name, row = network.node_ids[node], len(network.link_ids) + node
             rise = self._changes.rises_m.get(name, 0.0)
             if rise or self._before.departures[row]:
-                head = _added_to(float(np.prod(heads[name])) * network.units.size("length"))
-                yield self._one("head", name, row, rise, head, "length")
+                yield self._one("head", name, row, rise, _added_to(0.0), "length")
 
     def demands(self, names: list[str]) -> Iterator[Parameter]:
         """The day's mean multiplier, of each zone that a meter sees."""

@@ -26,7 +26,7 @@ _KIND_WORDS = {
     "setting": translatable("Valve setting"),
     "controls": translatable("Settings in its controls"),
     "speed": translatable("Pump speed"),
-    "head": translatable("Reservoir head"),
+    "head": translatable("Rise of its head"),
     "demand": translatable("Demand multiplier"),
     "offset": translatable("Offset"),
 }

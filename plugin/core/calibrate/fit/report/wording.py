@@ -38,8 +38,9 @@ _APPLIED = {
         "The fitted model has that loss in {link}."
     ),
 }
+_WORSE = 1.05
 _LITTLE_LOSS = 10  # times a logger's noise
-_LARGE_OFFSET_M = 0.5
+_LARGE_OFFSET_M, _MOSTLY = 0.5, 0.5
 
 
 def headline(outcome: Outcome) -> Statement:
@@ -65,6 +66,12 @@ def assumptions(job: Job, outcome: Outcome) -> Iterator[Statement]:
         yield statement(tr("Demands are unchanged: only measured flows can correct them."))
 
 
+def warnings(outcome: Outcome) -> Iterator[str]:
+    yield from outcome.fitted.run.warnings
+    if outcome.proof.after.rmse_m > _WORSE * outcome.proof.before.rmse_m:
+        yield tr("The fitted model is further from the readings than your own. Keep your own.")
+
+
 def notes(job: Job, outcome: Outcome) -> Iterator[str]:
     campaign, units = outcome.screened.campaign, job.units
     if outcome.held_days:
@@ -82,6 +89,11 @@ def notes(job: Job, outcome: Outcome) -> Iterator[str]:
             "At most {loss} of head is lost on the way to a logger: too little to show roughness "
             "or a shut valve. Hydrant tests would."
         ).format(loss=units.show(outcome.largest_loss_m, "pressure"))
+    if not outcome.proof.after.passed and outcome.unsteady_share > _MOSTLY:
+        yield tr(
+            "Most of the error that is left comes and goes, as demand and pumping do. No roughness "
+            "can remove it. Log the inlet's flow and the tanks' levels."
+        )
     if outcome.at_limit:
         yield tr(
             "These pipes are as rough as a pipe can be: {pipes}. Look there for a throttled "
