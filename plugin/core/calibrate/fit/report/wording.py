@@ -80,7 +80,7 @@ def notes(job: Job, outcome: Outcome) -> Iterator[str]:
     elif job.study.fitting.hold_back:
         yield tr("No day could be held back, so only the loggers left out prove this model.")
     if not outcome.suspects and not job.study.fitting.trust_valves and not job.monitor.stopping:
-        yield tr("The readings point to no shut, open or throttled valve.")
+        yield tr("No valve that these loggers would feel seems shut, open or throttled.")
     if (
         outcome.offsets
         and outcome.largest_loss_m < _LITTLE_LOSS * outcome.findings.errors["noise_m"]
