@@ -19,7 +19,7 @@ SEED, DAYS, STEP_S = 16, 4, 900
 FIRST_DAY = dt.datetime(2024, 5, 13)
 LOGGERS_BY_DMA = {"Hillside": 2, "New_Town": 3, "Old_Town": 5, "Riverside": 2}
 METERS = ("M-OldTown", "M-NewTown", "M-Riverside")
-SHUT_PIPE = "P441"
+SHUT_PIPE = "P483"
 IRON_BELOW_C, IRON_AGEING = 115, 0.75
 FAST_CLOCK, SPIKED = "L07", "L03"
 
