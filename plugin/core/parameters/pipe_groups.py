@@ -9,8 +9,8 @@ import numpy as np
 
 from ...contract.classes import ranges
 from ...contract.errors import InputError, some_of
+from ...contract.language import tr
 from ..jobs.job import Job
-from ..network.model import LinkKind
 from ..support.arrays import IndexArray
 from ..tables import read_labels, read_table
 from ..tables.numbers import is_number
@@ -44,7 +44,11 @@ def first_groups(job: Job) -> PipeGroups:
     """The user's groups, or fine classes of material and diameter that are yet to be merged."""
     pipes = np.flatnonzero(job.network.is_pipe & job.setup.link_scope)
     if not len(pipes):
-        raise InputError(f"{job.network.name} has no pipes in the study, so none to calibrate.")
+        raise InputError(
+            tr("{name} has no pipes in the study, so none to calibrate.").format(
+                name=job.network.name
+            )
+        )
     if job.study.parameters.pipe_groups or job.study.parameters.pipe_groups_by:
         return _numbered(job, _own_labels(job, pipes))
     materials = _materials(job, pipes)
@@ -69,7 +73,9 @@ def _own_labels(job: Job, pipes: IndexArray) -> dict[int, str]:
             _in_table(study.parameters.pipe_groups, each) for each in fields
         ):
             job.warn(
-                f"Your pipe groups are not used, as pipes go by {study.parameters.pipe_groups_by}."
+                tr("Your pipe groups are not used, as pipes go by {pipe_groups_by}.").format(
+                    pipe_groups_by=study.parameters.pipe_groups_by
+                )
             )
     else:
         columns = [_by_link(job, _listed_groups(study.parameters.pipe_groups or {}))]
@@ -79,9 +85,13 @@ def _own_labels(job: Job, pipes: IndexArray) -> dict[int, str]:
         if all(column.get(pipe) for column in columns)
     }
     if not labels:
-        raise InputError("Pipe groups: every group is empty, as no pipe of the study is in one.")
+        raise InputError(
+            tr("Pipe groups: every group is empty, as no pipe of the study is in one.")
+        )
     if (rest := len(pipes) - len(labels)) and study.accuracy.errors == "paper":
-        job.warn(f"Pipes in no group, whose roughness is taken as known: {rest:,}.")
+        job.warn(
+            tr("Pipes in no group, whose roughness is taken as known: {rest:,}.").format(rest=rest)
+        )
     return labels
 
 
@@ -105,7 +115,7 @@ def _listed_groups(source: str | dict[str, str]) -> dict[str, str]:
     except InputError as error:
         if isinstance(source, str) and (table := search_table(source, ["pipe"])[0]):
             if not table.has("group"):
-                hint = "To group by other columns, name them (--pipe-groups-by)."
+                hint = tr("To group by other columns, name them (--pipe-groups-by).")
                 raise InputError(f"{error} {hint}") from error
             _refuse_empty_groups(table)
         raise
@@ -116,24 +126,29 @@ def _refuse_empty_groups(table: Table) -> None:
     filled = {group for pipe, group in rows if pipe}
     for row, (_, group) in enumerate(rows):
         if group and group not in filled:
-            raise InputError(f"{table.place(row)}: the group {group} is empty. Name its pipes.")
+            raise InputError(
+                tr("{row}: the group {group} is empty. Name its pipes.").format(
+                    row=table.place(row), group=group
+                )
+            )
 
 
 def _by_link(job: Job, labels: dict[str, str]) -> dict[int, str]:
     network = job.network
     labels = job.setup.with_pieces(labels)
-    links = network.links_named(labels, "Pipe groups")
+    links = network.links_named(labels, tr("Pipe groups"))
     by_link = dict(zip(links.tolist(), labels.values()))
     devices = links[~network.is_pipe[links]].tolist()
     filled = {by_link[pipe] for pipe in links[network.is_pipe[links]].tolist()}
     for link in (link for link in devices if by_link[link] and by_link[link] not in filled):
-        kind = "pump" if network.link_kind[link] == LinkKind.PUMP else "valve"
-        raise InputError(
-            f"Pipe groups: the group {by_link[link]} is empty, as {network.link_ids[link]} is a "
-            f"{kind}, which has no roughness."
-        )
+        message = tr("Pipe groups: the group {group} is empty, as {link} is a pump or a valve.")
+        raise InputError(message.format(group=by_link[link], link=network.link_ids[link]))
     if names := [network.link_ids[link] for link in devices if by_link[link]]:
-        job.warn(f"Left out of the pipe groups, as they are not pipes: {some_of(names)}.")
+        job.warn(
+            tr("Left out of the pipe groups, as they are not pipes: {names}.").format(
+                names=some_of(names)
+            )
+        )
     return by_link
 
 
@@ -150,8 +165,11 @@ def _field(job: Job, field: str, pipes: IndexArray) -> dict[int, str]:
         return _by_link(job, _column(source, field, classes))
     if name not in _MODEL_FIELDS:
         raise InputError(
-            f"Pipes cannot be grouped by {field}: a model holds only their material (as a tag), "
-            "diameter and roughness. Give a table that has this column (--pipe-groups)."
+            tr(
+                "Pipes cannot be grouped by {field}: a model holds only their material "
+                "(as a tag), diameter and roughness. Give a table that has this column "
+                "(--pipe-groups)."
+            ).format(field=field)
         )
     if name == "diameter":
         return dict(zip(pipes.tolist(), _diameter_classes(job, pipes, classes)))
@@ -159,8 +177,10 @@ def _field(job: Job, field: str, pipes: IndexArray) -> dict[int, str]:
         return dict(zip(pipes.tolist(), _roughness_classes(job, pipes, classes)))
     if not job.network.link_tags:
         raise InputError(
-            f"The pipes of {job.network.name} have no tags to give their material. "
-            "Give a table with the columns pipe and material (--pipe-groups)."
+            tr(
+                "The pipes of {name} have no tags to give their material. Give a table "
+                "with the columns pipe and material (--pipe-groups)."
+            ).format(name=job.network.name)
         )
     return dict(zip(pipes.tolist(), _materials(job, pipes)))
 
