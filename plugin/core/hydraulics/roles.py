@@ -24,7 +24,7 @@ class Roles(NamedTuple):
 def link_roles(network: Network, point: WorkingPoint) -> Roles:
     supplied = np.ones(len(network.node_ids), dtype=bool)
     supplied[: network.junction_count] = point.supplied
-    wet = supplied[network.link_nodes].all(axis=1)
+    wet = supplied[network.link_nodes[:, 0]] & supplied[network.link_nodes[:, 1]]
     carrying = carrying_links(network, point.state, point.flow_lps) & wet
     regulating = regulating_links(network, point.state) & carrying
     valves, held = held_nodes(network, regulating)

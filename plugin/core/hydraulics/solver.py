@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ctypes import byref, c_double, c_int
+from typing import Any
 
 import numpy as np
 
@@ -16,7 +17,7 @@ _CONTROL_COUNT = 5
 
 
 class Solver(Project):
-    """A PSV or FCV that alone feeds more demand than it may pass is opened for that solve.
+    """A PSV or FCV that alone feeds more demand than it may pass is opened, while it is alone.
 
     EPANET 2.3 would give heads of minus millions of metres behind it. 2.2 opens such a PSV too.
     """
@@ -26,17 +27,16 @@ class Solver(Project):
         self._network, kind = network, network.link_kind
         self._limiters = np.flatnonzero((kind == LinkKind.PSV) | (kind == LinkKind.FCV))
         self._positioned = np.flatnonzero(kind == LinkKind.PCV)
-        self.forced_open: dict[int, float] = {}  # by the last solve, each with its own setting
+        self.forced_open: dict[int, float] = {}  # each with its own setting
+        self._joining = self._fed = np.zeros(0, dtype=bool)  # links, and the nodes that they feed
 
     def __enter__(self) -> Solver:
         return self
 
     def solve(self) -> bool:
-        if forced := dict(self.forced_open):
-            unchanged = np.array([link for link in forced if self._is_fixed_open(link)], np.intp)
-            self.set_link_values(Link.SETTING, unchanged, np.array([*map(forced.get, unchanged)]))
-            self.forced_open.clear()
         converged = self._solve_with_true_positions()
+        if self.forced_open and self._release():
+            converged = self._solve_with_true_positions()
         while len(valves := self._overwhelmed(converged)):
             settings = self.link_values(Link.SETTING)[valves]
             self.set_link_values(Link.STATUS, valves, np.ones(len(valves)))
@@ -49,12 +49,19 @@ class Solver(Project):
             self.forced_open.pop(link, None)
         super().set_link_values(what, links, values)
 
-    def _is_fixed_open(self, link: int) -> bool:
-        """A rule may have changed it since."""
-        status, setting = (
-            self.number("getlinkvalue", link + 1, what) for what in (Link.STATUS, Link.SETTING)
-        )
-        return status > 0 and setting == 0
+    def _release(self) -> bool:
+        """Gives their settings back to valves that no longer feed alone. Whether any does not."""
+        state = self.link_values(Link.STATE)
+        setting = self.link_values(Link.SETTING)
+        self.forced_open = {  # a control or a rule may have set one since
+            link: own
+            for link, own in self.forced_open.items()
+            if state[link] > State.CLOSED and setting[link] == 0
+        }
+        valves = np.array(list(self.forced_open), np.intp)
+        valves = valves[~self._feed_alone(valves)]
+        self.set_link_values(Link.SETTING, valves, np.array([*map(self.forced_open.get, valves)]))
+        return bool(len(valves))
 
     def _solve_with_true_positions(self) -> bool:
         """When a junction's pressure moves a PCV, EPANET 2.3 keeps the old position's loss."""
@@ -84,15 +91,16 @@ class Solver(Project):
     def _feed_alone(self, valves: IndexArray) -> BoolArray:
         network, joining = self._network, self.link_values(Link.STATE) > State.CLOSED
         joining[valves] = False
-        zone = network.parts(joining)
-        inlet, outlet = np.isin(zone[network.link_nodes[valves]], zone[network.junction_count :]).T
-        return inlet & ~outlet
+        if not np.array_equal(joining, self._joining):
+            zone = network.parts(joining)
+            self._joining, self._fed = joining, np.isin(zone, zone[network.junction_count :])
+        return ~self._fed[network.link_nodes[valves, 1]]
 
     def _solve_without_their_controls(self) -> bool:
         """Solving an instant again also runs its controls again."""
-        paused = []
+        paused: list[tuple[Any, ...]] = []
         for index in range(1, self.integer("getcount", _CONTROL_COUNT) + 1):
-            parts = c_int(), c_int(), c_double(), c_int(), c_double()
+            parts: list[Any] = [c_int(), c_int(), c_double(), c_int(), c_double()]
             self.call("getcontrol", index, *map(byref, parts))
             kind, link, *rest = (part.value for part in parts)
             if link - 1 in self.forced_open:

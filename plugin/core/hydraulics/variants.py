@@ -127,7 +127,7 @@ class Variants:
                 model.forget()
                 with suppress(SolveError):
                     point = model.solve(conditions, self._point.roughness * factors)
-                    values = point.pressure_m, point.flow_lps, point.usable, True
-                    for whole, part in zip(found, values):
-                        whole[..., case] = part
+                    found.pressure_m[:, case] = point.pressure_m
+                    found.flow_lps[:, case] = point.flow_lps
+                    found.usable[:, case], found.solved[case] = point.usable, True
         return found

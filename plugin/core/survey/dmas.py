@@ -23,7 +23,7 @@ def run(job: Job) -> Result:
     if dmas is None:
         raise InputError(tr(NO_DMAS))
     balances = job.setup.balances or Balances(network, dmas, None, DAY_S)
-    figures = [
+    figures: list[dict[str, Any]] = [
         size_of(network, dmas.zones, dma) | {"boundary": links} | _figures(balances, balance)
         for dma, (links, balance) in enumerate(zip(dmas.boundaries, balances.balances))
     ]
