@@ -7,7 +7,15 @@ from typing import TypeVar
 
 from qgis.gui import QgsScrollArea
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QFrame, QHBoxLayout, QTabBar, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import (
+    QFrame,
+    QHBoxLayout,
+    QPushButton,
+    QTabBar,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
 
 from ..contract.language import tr, translatable
 from .panels.panel import Panel, panel_classes
@@ -21,6 +29,7 @@ _TITLES = {
     Step.INSTALL: (translatable("Install"), translatable("Details")),
     Step.CHECK: (translatable("Check and calibrate"), translatable("Details")),
 }
+_LEAST_BUTTON_PX = 40
 AnyPanel = TypeVar("AnyPanel", bound=Panel)
 
 
@@ -45,8 +54,10 @@ class StudyView(QWidget):
             )
         self.stop_button.setIcon(theme_icon("mActionStop"))
         self.cancel_button.setIcon(theme_icon("mTaskCancel"))
-        for button in (self.stop_button, self.cancel_button):
-            button.setMinimumWidth(60)  # or a long translation would widen the dock
+        # A long translation then narrows its row's buttons, and does not widen the dock.
+        for button in self.findChildren((QPushButton, QToolButton)):
+            if button.text() and not button.minimumWidth():
+                button.setMinimumWidth(_LEAST_BUTTON_PX)
         self._connect()
         self._refresh(*Step)
         self._follow_worker()

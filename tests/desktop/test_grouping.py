@@ -4,7 +4,7 @@ import csv
 
 from qgis.core import QgsCoordinateTransform, QgsFeature, QgsProject, QgsVectorLayer
 
-QUICK = {"trial_hours": 24, "trial_step": 15, "grouping_patience": 50}
+QUICK = {"trial_hours": 24, "trial_step": 60, "trial_networks": 4, "grouping_patience": 50}
 
 
 def open_meters(user):

@@ -72,16 +72,18 @@ def test_a_field_test_on_hydrants_takes_eight_clicks_and_answers_in_sight(
     assert answers.headline.sentence == result.layout().headline.say(result.units)
     assert all(map(user.is_in_sight, (answers.headline, loggers, tests, answers.assumed)))
     charts = user.view.panel("MapPanel").charts
-    assert not charts.isVisible() or len(charts.chart.chart.series[0].x) > 1
+    assert len({x for series in charts.chart.chart.series for x in series.x}) > 1
 
 
 def test_two_plain_questions_set_the_errors_and_the_result_says_what_was_assumed(user):
     user.open_example()
     user.choose_purpose("leak-monitoring")
-    user.session.set("loggers", "1-4")
+    user.session.set_many({"loggers": "1-4", "candidates": [f"J{n}" for n in range(5, 500, 25)]})
     before = user.run()
     answers, panel = user.view.panel("ResultsPanel").answers, user.view.panel("MapPanel")
-    assumed = answers.assumed.text()
+    headline = answers.headline.sentence
+    assert "Leaks of 0.5 L/s to 8 L/s" in answers.assumed.text()
+    assert user.is_in_sight(answers.assumed)
     assert "recommended" in user.view.panel("ResultsPanel").layout_box.currentText()
     assert panel.charts.chart.chart.key == before.main_chart
     assert panel.reason.text() == before.count_reason != ""
@@ -91,7 +93,7 @@ def test_two_plain_questions_set_the_errors_and_the_result_says_what_was_assumed
     user.choose(boxes["model_state"], "Rough")
     study = user.run().study
     assert (study["logger_type"], study["model_state"]) == ("basic", "rough")
-    assert answers.assumed.text() != assumed
+    assert answers.headline.sentence != headline
 
     # The next run's chart is its own main one, whichever was looked at last.
     charts = user.panel("ChartsPanel").charts
@@ -125,7 +127,7 @@ def test_file_dialogs_start_at_the_model_and_remember_the_last_folder(user, desk
 
 
 def test_the_crs_question_offers_what_fits_and_opens_on_the_search(user, desktop, town, tmp_path):
-    QgsSettings().setValue("projections/promptWhenMultipleTransformsExist", False)
+    QgsSettings().setValue("app/projections/promptWhenMultipleTransformsExist", False)
     for crs in ("EPSG:4326", "EPSG:3857", "EPSG:27700", "EPSG:25831"):
         user.add_layer(QgsVectorLayer(f"Point?crs={crs}", crs[5:], "memory"))
 

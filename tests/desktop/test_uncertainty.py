@@ -62,6 +62,7 @@ def test_a_bad_range_is_refused_and_a_long_search_can_be_stopped(user, desktop):
 
     # The paper's searches bring the samples with them, and go when those do.
     session.set_many({"roughness_spread": None, "uncertain": None, "search": "mcs"})
+    user.panel("UncertaintyPanel")
     assert panel.box.isChecked() and panel.form.isVisible()
     user.click(panel.box, ON_THE_BOX)
     assert session.get("search") == "exchange" and not panel.form.isVisible()

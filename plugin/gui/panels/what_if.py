@@ -50,7 +50,6 @@ class WhatIfPanel(Panel):
         self.tool_row.addWidget(self.compare_button)
         for button in self.findChildren(QToolButton):
             button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-            button.setMinimumWidth(40)
         self.restore_button = link_button(tr("Your edited layout is kept. Restore it"))
         self.table_slot.addWidget(self.restore_button, 0, Qt.AlignmentFlag.AlignLeft)
         self.table, self.warnings = TableWidget(), Notice()
