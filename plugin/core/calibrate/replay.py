@@ -53,6 +53,10 @@ class Replay:
         step = np.searchsorted(self.steps_s, times_s, side="right") - 1
         return np.append(self.series[:, record], np.nan)[step]
 
+    @property
+    def kept_s(self) -> list[int]:
+        return sorted(self._kept)
+
     def conditions(self, time_s: int) -> Conditions:
         """At one of the times that the replay was asked to keep."""
         step = self._kept[time_s]._replace(times_s=[time_s])

@@ -93,12 +93,12 @@ class Sensitivity:
 
     def rows(self, junctions: ArrayLike, links: ArrayLike = ()) -> FloatArray:
         """[sensor, departure] of heads and then of flows, at one back-substitution each."""
-        return self.rows_and_losses(junctions, links)[0]
+        return self.rows_and_causes(junctions, links)[0]
 
-    def rows_and_losses(
+    def rows_and_causes(
         self, junctions: ArrayLike, links: ArrayLike = ()
-    ) -> tuple[FloatArray, FloatArray]:
-        """Also [sensor, link], by a further metre of head loss from the link's start to its end."""
+    ) -> tuple[FloatArray, FloatArray, FloatArray]:
+        """Also [sensor, junction] by a further L/s, and [sensor, link] by a metre of head loss."""
         junctions, links = np.asarray(junctions, np.intp), np.asarray(links, np.intp)
         by_demand, by_loss = self.linear.adjoint(junctions, links)
         by_source = np.zeros((len(by_loss), len(self._raising) - len(self._held)))
@@ -108,7 +108,7 @@ class Sensitivity:
         rows[: len(junctions), self._raising[: len(self._held)]] += junctions[:, None] == self._held
         forced = (links[:, None] == self._limited) * self._point.flow_lps[self._limited]
         rows[len(junctions) :, self._limited] += forced
-        return rows, by_loss
+        return rows, by_demand, by_loss
 
     def response(self, departures: FloatArray) -> tuple[FloatArray, FloatArray]:
         """Changes of head [junction, column] and flow [link, column]."""

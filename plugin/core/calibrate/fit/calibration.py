@@ -28,7 +28,7 @@ from ..replay import Replay, replay
 from .changes import Changes, changes_of
 from .evidence import Family, Sizes
 from .forward import Forward
-from .loads import Loads, loads_of, moments_to_keep, slot_length_s
+from .loads import Loads, loads_of, moments_to_keep, most_loads, slot_length_s
 from .patching import patched, reservoir_heads
 from .search import Estimate, Search
 from .space import Freedom, Space
@@ -37,6 +37,7 @@ from .timing import in_step
 
 _SEEN_SHARE = 0.5  # of a zone's further demand, that passes a meter
 _MOST_ROUNDS = 3
+_STEPS_TIMES_LINKS = 8_000_000  # of all the whole runs that may be spent on one refinement
 _SAME_RUN = 0.2  # of the noise: the whole run and the loads agree
 
 
@@ -60,27 +61,27 @@ class Calibration:
     """Holds EPANET open, so use it in a `with`. `fitted` marks each record's readings to fit."""
 
     def __init__(
-        self,
-        network: Network,
-        campaign: Campaign,
-        fitted: list[BoolArray],
-        assumptions: Assumptions,
-        monitor: Monitor,
+        self, before: Replay, fitted: list[BoolArray], assumptions: Assumptions, monitor: Monitor
     ) -> None:
-        self.network, self.campaign, self.document = network, campaign, document_of(network)
-        records = campaign.records
-        self.fitted = [use & (not drives(network, each)) for each, use in zip(records, fitted)]
+        """`before` is the run of the model as it is, and has kept `moments_to_keep`."""
+        network, records = before.network, before.campaign.records
+        self.network, self.campaign, self.document = network, before.campaign, document_of(network)
+        self.fitted = [
+            use & np.isfinite(values) & (not driven)
+            for use, values, driven in zip(fitted, before.values, before.driven)
+        ]
         compared = [each.sensor for each, use in zip(records, self.fitted) if use.any()]
         if not compared:
-            raise _nothing_to_fit()
+            problem = tr(
+                "No reading is left to fit. Check the readings first: that says what was set aside."
+            )
+            raise InputError(problem)
         step_s = time_option(self.document, "PATTERN TIMESTEP", 3600)
         metered = any(sensor.kind is Measure.FLOW for sensor in compared)
-        slot_s = slot_length_s(len(compared), metered, step_s)
-        kept_s = moments_to_keep(campaign, self.fitted, slot_s)
-        self.before = replay(network, campaign, monitor, kept_s)
-        if not any(np.isfinite(v[use]).any() for v, use in zip(self.before.values, self.fitted)):
-            raise _nothing_to_fit()
-        self.loads = loads = _solvable(network, loads_of(self.before, self.fitted, slot_s, kept_s))
+        most = most_loads(len(compared), len(network.link_ids))
+        slot_s = slot_length_s(most, metered, step_s)
+        self.loads = loads = _solvable(network, loads_of(before, self.fitted, slot_s, most))
+        self._runs = _STEPS_TIMES_LINKS // (len(before.steps_s) * len(network.link_ids))
         every = np.ones(len(network.link_ids), dtype=bool)
         self.freedom = assumptions.freedom or Freedom(every, every)
         driven = [
@@ -95,7 +96,7 @@ class Calibration:
         self._model = FrozenModel(network)
         self.forward = Forward(self._model, space, loads)
         self.peak = int(np.sum(self.forward.demands_lps, axis=1).argmax())  # a load
-        start, errors = self.forward.trial(np.zeros(len(space.role))), loads.errors(self.before)
+        start, errors = self.forward.trial(np.zeros(len(space.role))), loads.errors(before)
         rows = np.isfinite(errors)
         rows[: len(loads.junctions)] &= np.array(
             [p.supplied[loads.junctions] for p in start.points]
@@ -127,11 +128,11 @@ class Calibration:
         search = self.search
         unknowns = first.trial.unknowns if first else np.zeros(len(self.space.role))
         defects, sizes = (first.trial.defects, first.linear.sizes) if first else ((), self._sizes)
-        rounds = []
-        for turn in range(_MOST_ROUNDS):
-            monitor.progress(turn / _MOST_ROUNDS, tr("Fitting the model"))
+        rounds, most = [], min(max(self._runs, 1), _MOST_ROUNDS)
+        for turn in range(most):
+            monitor.progress(turn / most, tr("Fitting the model"))
             estimate = search.fit(unknowns, defects, sizes, strict=True)
-            part = monitor.stretch((turn + 0.5) / _MOST_ROUNDS, (turn + 1) / _MOST_ROUNDS)
+            part = monitor.stretch((turn + 0.5) / most, (turn + 1) / most)
             fitted = self._written(estimate, part)
             errors = self.loads.errors(fitted.run)
             errors[: len(self.loads.junctions)] -= np.reshape([*fitted.offsets_m.values()], (-1, 1))
@@ -183,7 +184,7 @@ class Calibration:
             {network.link_ids[pump]: share for pump in pumps[np.argsort(-flow, kind="stable")]},
             lambda changes: judged(self._run(changes, fitted.offsets_m, monitor)),
             judged(fitted),
-            len(fitted.run.steps_s) * len(network.link_ids),
+            self._runs,
             monitor,
         )
 
@@ -207,7 +208,8 @@ def quick_fit(
 ) -> Fitted:
     """`calibrate` without its search for valves, its proof and its error bars."""
     monitor = Monitor()
-    with Calibration(network, campaign, fitted, assumptions or Assumptions(), monitor) as work:
+    before = replay(network, campaign, monitor, moments_to_keep(campaign))
+    with Calibration(before, fitted, assumptions or Assumptions(), monitor) as work:
         return work.finish(None, monitor)[1]
 
 
@@ -240,9 +242,3 @@ def _solvable(network: Network, loads: Loads) -> Loads:
     place = np.append(np.where(solved, np.cumsum(solved) - 1, -1), -1)
     conditions = [each for each, kept in zip(loads.conditions, solved) if kept]
     return replace(loads, conditions=conditions, members=[place[each] for each in loads.members])
-
-
-def _nothing_to_fit() -> InputError:
-    return InputError(
-        tr("No reading is left to fit. Check the readings first: that says what was set aside.")
-    )

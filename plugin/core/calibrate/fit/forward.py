@@ -81,10 +81,13 @@ class Forward:
         space, loads, network = self.space, self.loads, self.network
         links, loggers = len(network.link_ids), len(loads.junctions)
         parts = []
+        # A L/s through a link that is shut is taken from its start, and given to its end.
         bridged = np.append(self.switching, self.closed)
+        transfers = network.incidence[bridged].T
+        metered = np.append(np.full(loggers, -1), loads.links)[:, None] == bridged
         for load, slot in enumerate(loads.slots):
             sensitivity = self.sensitivity(trial, load)
-            rows, by_loss = sensitivity.rows_and_losses(loads.junctions, loads.links)
+            rows, by_demand, by_loss = sensitivity.rows_and_causes(loads.junctions, loads.links)
             daily = np.zeros((len(rows), *space.shape))
             for zone in np.flatnonzero(space.metered):
                 members = links + np.flatnonzero(space.unknowns.demand_group == zone)
@@ -95,7 +98,7 @@ class Forward:
                 rows[:, link] *= network.is_pipe[link]
             offsets = np.eye(len(rows), loggers)
             by_value = np.hstack([rows, offsets, daily.reshape(len(rows), -1), throttles])
-            moved, opened = np.hsplit(self._moved(sensitivity, bridged), [len(self.switching)])
+            moved, opened = np.hsplit(by_demand @ transfers + metered, [len(self.switching)])
             lost = np.abs(by_loss[:loggers] @ sensitivity.drops_m)
             by_loss[:, self.closed] += opened * (trial.points[load].flow_lps[self.closed] == 0)
             parts.append((by_value @ space.matrix, rows[:, links:], by_loss, moved, lost))
@@ -108,15 +111,6 @@ class Forward:
             resistance = minor_resistance(np.array(loss), self.network.diameter_m[link])
             losses.append((link, float(resistance * flow[link] * abs(flow[link]))))
         return losses
-
-    def _moved(self, sensitivity: Sensitivity, links: IndexArray) -> FloatArray:
-        """[sensor, link] by a L/s that is taken from its start and given to its end."""
-        loads = self.loads
-        if not len(links):
-            return np.zeros((len(loads.records), 0))
-        heads, flows = sensitivity.linear.by_demand(self.network.incidence[links].T.toarray() * 1.0)
-        flows[links, np.arange(len(links))] += 1
-        return np.vstack([heads[loads.junctions], flows[loads.links]])
 
     def _throttled(self, defects: list[Defect]) -> Network:
         """A valve that follows its setting takes the loss there, and ignores this one."""

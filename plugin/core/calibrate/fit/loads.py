@@ -16,8 +16,9 @@ from ...support.arrays import BoolArray, FloatArray, IndexArray
 from ..replay import Replay
 
 _SLOTS_S = tuple(hours * 3600 for hours in (1, 2, 3, 4, 6, 8, 12, 24))
-_MOST_ROWS = 1300  # sensors times slots: the size of the dense system
-_MOMENTS_PER_SLOT, _MOMENTS_PER_DRAW = 12, 6
+_MOST_ROWS = 1300  # sensors times loads: the size of the dense system
+_MOST_ROWS_TIMES_LINKS, _FEWEST_LOADS = 2_000_000, 4
+_MOMENTS_PER_HOUR, _MOMENTS_PER_DRAW = 8, 6
 _UNLIKE_M = 1.0
 _WHOLE_FLOW_M = 3.0  # a meter's largest flow counts as this much head, in telling states apart
 _FURTHER_LOADS = 12
@@ -59,38 +60,42 @@ class Loads:
         return found
 
 
-def slot_length_s(sensors: int, metered: bool, pattern_step_s: int) -> int:
-    """Hourly where flows tell the demand's course, and coarser where sensors are many."""
-    allowed = _SLOTS_S[0 if metered else 1 :]
-    fitting = [slot for slot in allowed if sensors * DAY_S / slot <= _MOST_ROWS] or [DAY_S]
+def most_loads(sensors: int, links: int) -> int:
+    return max(min(_MOST_ROWS, _MOST_ROWS_TIMES_LINKS // links) // sensors, _FEWEST_LOADS)
+
+
+def slot_length_s(most: int, metered: bool, pattern_step_s: int) -> int:
+    """Hourly where flows tell the demand's course, and longer where there may be few loads."""
+    fitting = [slot for slot in _SLOTS_S[0 if metered else 1 :] if DAY_S // slot <= most]
     whole = [slot for slot in fitting if metered and slot % pattern_step_s == 0]
     return (whole or fitting)[0]
 
 
-def moments_to_keep(campaign: Campaign, fitted: list[BoolArray], slot_s: int) -> list[int]:
-    """Those that may stand for a load: some of each time of day, and of each hydrant test."""
-    records = campaign.records
-    times = np.unique(np.concatenate([each.times_s[use] for each, use in zip(records, fitted)]))
-    slots = times % DAY_S // slot_s
-    kept = [_spread(times[slots == slot], _MOMENTS_PER_SLOT) for slot in np.unique(slots)]
-    for record in records:
+def moments_to_keep(campaign: Campaign) -> list[int]:
+    """Those that may stand for a load: some of each hour of the day, and of each hydrant test."""
+    times = np.unique(np.concatenate([each.kept[0] for each in campaign.records]))
+    hours = times % DAY_S // _SLOTS_S[0]
+    kept = [_spread(times[hours == hour], _MOMENTS_PER_HOUR) for hour in range(24)]
+    for record in campaign.records:
         if record.sensor.boundary:
             flowing = record.times_s[record.used & (record.values > 0)]
-            within = flowing[(flowing >= times[0]) & (flowing <= times[-1])]
-            kept.append(_spread(within, _MOMENTS_PER_DRAW))
+            kept.append(_spread(flowing, _MOMENTS_PER_DRAW))
     return np.unique(np.concatenate(kept)).tolist()
 
 
-def loads_of(run: Replay, fitted: list[BoolArray], slot_s: int, kept_s: list[int]) -> Loads:
-    """`fitted` marks the readings to fit of each record. The run has kept the moments `kept_s`."""
+def loads_of(run: Replay, fitted: list[BoolArray], slot_s: int, most: int) -> Loads:
+    """`fitted` marks the readings to fit of each record. The run has kept `moments_to_keep`."""
     records = run.campaign.records
     usable = [use & np.isfinite(values) for use, values in zip(fitted, run.values)]
     compared = [at for at, use in enumerate(usable) if use.any()]
     heads = [at for at in compared if not _is_flow(records[at])]
     flows = [at for at in compared if _is_flow(records[at])]
     states = _States(run, heads, flows, slot_s)
-    kept = np.array([time for time in kept_s if states.is_known(time)], dtype=np.intp)
-    chosen = states.representatives(kept, _MOST_ROWS // len(compared))
+    kept = np.array([time for time in run.kept_s if states.is_known(time)], dtype=np.intp)
+    days = np.concatenate([records[at].times_s[usable[at]] for at in compared]) // DAY_S
+    if (on_fitted_days := np.isin(kept // DAY_S, days)).any():
+        kept = kept[on_fitted_days]
+    chosen = states.representatives(kept, most)
     load_of_kept = states.nearest(kept, chosen)
     return Loads(
         np.array(heads + flows, dtype=np.intp),
@@ -127,7 +132,7 @@ class _States:
         for slot in np.unique(slots):
             own = values[slots == slot]
             chosen.append(kept[slots == slot][np.abs(own - own.mean(axis=0)).max(axis=1).argmin()])
-        for _ in range(min(_FURTHER_LOADS, max(most - len(chosen), 2))):
+        for _ in range(min(_FURTHER_LOADS, max(most - len(chosen), _FEWEST_LOADS))):
             nearest = np.array(chosen)[self.nearest(kept, np.array(chosen))]
             gap = np.abs(values - self._values[self._steps(nearest)]).max(axis=1)
             if gap.max() < _UNLIKE_M:

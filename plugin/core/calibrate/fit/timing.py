@@ -21,7 +21,6 @@ from .changes import Changes
 T = TypeVar("T")
 _TRIED = (0.25, -0.25, 0.5, -0.5, 1.0, -1.0, 1.5, -1.5, 2.5, -2.5)  # standard deviations
 _LEAST_GAIN = 0.9  # of the mean squared error
-_STEPS_TIMES_LINKS = 12_000_000  # of all the runs together
 _MOST_RUNS = 60
 
 
@@ -30,16 +29,14 @@ def in_step(
     deviations: dict[str, float],
     run: Callable[[Changes], tuple[float, T]],
     start: tuple[float, T],
-    size: int,
+    runs: int,
     monitor: Monitor,
 ) -> T:
     """The best that `run` gives with its error, which is `start` for these changes.
 
-    `deviations` are those of each pump's speed, the largest pump first. `size` is a run's steps
-    times its links.
+    `deviations` are those of each pump's speed, the largest pump first. `runs` may be spent.
     """
-    best, runs = start, min(_STEPS_TIMES_LINKS // size, _MOST_RUNS)
-    pumps = list(deviations)[: runs // len(_TRIED)]
+    best, pumps = start, list(deviations)[: min(runs, _MOST_RUNS) // len(_TRIED)]
     for done, pump in enumerate(pumps):
         monitor.progress(done / len(pumps), tr("Fitting the model"))
         goal, before = _LEAST_GAIN * best[0], changes

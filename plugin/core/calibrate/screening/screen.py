@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -47,8 +47,12 @@ def screened(
     correct: Collection[Fault] = (),
     monitor: Monitor | None = None,
     campaign: Campaign | None = None,
+    keep: Callable[[Campaign], list[int]] | None = None,
 ) -> Screened:
-    """Faults in `correct` are put right, and not set aside. `campaign` is as it was read."""
+    """Faults in `correct` are put right, and not set aside. `campaign` is as it was read.
+
+    `keep` gives the times whose conditions the run is to keep.
+    """
     monitor, rulings = monitor or job.monitor, Rulings(job.study.campaign, correct)
     campaign = campaign or read_campaign(job.study, job.network, monitor.stretch(0, 0.6))
     _require_comparable(job, campaign)
@@ -56,9 +60,8 @@ def screened(
     campaign = within_dates(campaign, job.study, partial(drives, job.network))
     screening = _Screening(job, list(campaign.records), rulings)
     screening.boundaries()
-    run = replay(
-        job.network, replace(campaign, records=screening.records), monitor.stretch(0.6, 0.8)
-    )
+    driving = replace(campaign, records=screening.records)
+    run = replay(job.network, driving, monitor.stretch(0.6, 0.8), keep(driving) if keep else ())
     day = daily(job)
     screening.against(run, day, monitor.stretch(0.8, 1))
     for warning in (*campaign.warnings, *run.warnings):

@@ -19,6 +19,7 @@ from ...screening.screen import Screened, screened
 from ...verdict import Verdict, judge
 from ..calibration import Calibration, Fitted
 from ..error_bars import NINETY, Posterior
+from ..loads import moments_to_keep
 from ..proof import held_back_days, left_out_errors, within
 from ..suspects import Suspect
 from .choices import Choices
@@ -63,7 +64,7 @@ class Outcome:
 
 def calibrated(job: Job) -> Outcome:
     monitor, choices = job.monitor, Choices(job)
-    found = screened(job, (Fault.OFFSET,), monitor.stretch(0, 0.15))
+    found = screened(job, (Fault.OFFSET,), monitor.stretch(0, 0.2), keep=moments_to_keep)
     records = found.campaign.records
     held = held_back_days(found.campaign, found.run.driven, job.study.fitting.hold_back)
     is_held = [np.isin(each.times_s // DAY_S, held) for each in records]
@@ -73,8 +74,7 @@ def calibrated(job: Job) -> Outcome:
         for each in found.findings
         if each.fault is Fault.OFFSET and each.action is Action.CORRECTED
     }
-    early = monitor.stretch(0.15, 0.2)
-    with Calibration(job.network, found.campaign, to_fit, choices.assumptions, early) as work:
+    with Calibration(found.run, to_fit, choices.assumptions, monitor) as work:
         first, suspects = work.diagnose(monitor.stretch(0.2, 0.75))
         estimate, fitted = work.finish(first, monitor.stretch(0.75, 0.95))
         posterior = Posterior(work, estimate, first.linear.sizes, fitted)
