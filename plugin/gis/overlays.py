@@ -27,6 +27,7 @@ from .legend import Entry, legend_title
 from .scratch_layers import Row
 from .symbols import BLUE, CLEAR, INK, VERMILION, WHITE, crowding, line, marker
 
+_FEW = 0.1  # a share of the elements: a map of no more, such as the loggers', is drawn large
 _HUGE = 1e300  # QGIS cannot store an infinite class limit
 
 
@@ -118,18 +119,23 @@ def view_overlay(
     fields = {"id": "string", "value": "string" if by_category else "double", "strength": "double"}
     title = legend_title(view, units)
     aliases = {"value": title, "strength": tr("Membership")}
+    stands_out = view.kind != "size" and len(rows) <= _FEW * len(elements)
     if view.kind != "size":
-        scale *= crowding(len(elements))
-    renderer = view_renderer(view, [replace(e, size_mm=e.size_mm * scale) for e in legend])
+        scale *= 1.9 if stands_out else crowding(len(elements))
+    legend = [replace(entry, size_mm=entry.size_mm * scale) for entry in legend]
+    renderer = view_renderer(view, legend, stands_out)
     # Without the paper's symbol, so that the name fits the Layers panel.
     name = units.label(tr(view.title).partition(" (Δ")[0], view.quantity)
     return Overlay(name, view.target, fields, rows, renderer, Depth.COLOURS, "", aliases)
 
 
-def view_renderer(view: MapView, legend: list[Entry]) -> QgsFeatureRenderer:
+def view_renderer(view: MapView, legend: list[Entry], badged: bool = False) -> QgsFeatureRenderer:
+    """A badge shows a link as short as a valve."""
+
     def symbol(entry: Entry) -> QgsSymbol:
         if view.target == "links":
-            return line(entry.colour, entry.size_mm * 0.45)
+            badge = marker("circle", entry.colour, entry.size_mm * 0.8) if badged else None
+            return line(entry.colour, entry.size_mm * (0.3 if badged else 0.45), badge)
         dot = marker(entry.shape, entry.colour, entry.size_mm, INK, 0.1)
         if view.kind == "size":
             dot.setOpacity(0.8)

@@ -41,6 +41,14 @@ _GIVES = {
         "would see for a leak at each junction."
     ),
     "group": translatable("'Values at nodes' has each junction's group."),
+    "check": translatable(
+        "'Sensors' has each one's errors and verdict. The log says what they suggest. For a "
+        "report, give an output file that ends in .html or .xlsx."
+    ),
+    "calibrate": translatable(
+        "The output file is the fitted model. 'Values on links' has the suspect valves and the "
+        "fitted roughness, and 'Values at nodes' the error bar of each pressure."
+    ),
     "sites": translatable(
         "'Sites' has the proposed sites, or else the matched points. It can serve as another "
         "algorithm's pinned loggers or candidates. The log lists doubtful and failed matches."
@@ -69,7 +77,7 @@ class CommandAlgorithm(Algorithm):
         self.addParameter(model_parameter())
         required, main = COMMANDS[self.name()].required, _MAIN_SETTINGS.get(self.name(), ())
         for name in settings_of(self.name()):
-            for parameter in parameters_for(name, name in required, name in main):
+            for parameter in parameters_for(name, self.name(), name in required, name in main):
                 self.addParameter(parameter)
         add_outputs(self)
 
@@ -89,7 +97,7 @@ class RunAlgorithm(Algorithm):
     def initAlgorithm(self, _configuration: Any = None) -> None:
         self.addParameter(QgsProcessingParameterFile("study", tr("Study"), extension="json"))
         for name in _RUN_SETTINGS:
-            for parameter in parameters_for(name):
+            for parameter in parameters_for(name, self.name()):
                 self.addParameter(parameter)
         add_outputs(self)
 

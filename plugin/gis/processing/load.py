@@ -23,7 +23,7 @@ class LoadAlgorithm(Algorithm):
         )
 
     def initAlgorithm(self, _configuration: Any = None) -> None:
-        for parameter in (model_parameter(), *parameters_for("crs")):
+        for parameter in (model_parameter(), *parameters_for("crs", self.name())):
             self.addParameter(parameter)
         for part in PARTS:
             self.addParameter(layer_output(part.key.upper(), tr(part.title), part.target))

@@ -42,13 +42,15 @@ _MOST_ROWS = 40
 
 def add_outputs(algorithm: QgsProcessingAlgorithm) -> None:
     has_layouts = algorithm.name() in _WITH_LAYOUTS
-    has_points = has_layouts or algorithm.name() == "sites"
-    title = tr("Loggers") if has_layouts else tr("Sites")
+    has_points = has_layouts or algorithm.name() in ("sites", "check")
+    title = {"sites": tr("Sites"), "check": tr("Sensors")}.get(algorithm.name(), tr("Loggers"))
     layers = [layer_output("OUTPUT", title, "nodes")] if has_points else []
     if algorithm.name() in ("design", "run"):
         layers.append(layer_output("NEW_METERS", tr("New flow meters"), "nodes", False))
     layers.append(layer_output("NODE_VALUES", tr("Values at nodes"), "nodes", not has_points))
-    layers.append(layer_output("LINK_VALUES", tr("Values on links"), "links", False))
+    layers.append(
+        layer_output("LINK_VALUES", tr("Values on links"), "links", algorithm.name() == "calibrate")
+    )
     for layer in layers:
         algorithm.addParameter(layer)
     if has_layouts:
@@ -75,7 +77,7 @@ def deliver(result: Result, ask: Ask, call: Call) -> None:
         call.outputs["COUNT"] = result.layout().count
     for table in result.tables:
         call.feedback.pushConsoleInfo(_table_text(table, result.units))
-    for note in result.notes:
+    for note in (*result.summary(), *result.notes):
         call.feedback.pushInfo(note)
     for warning in result.warnings:
         call.feedback.pushWarning(warning)
@@ -83,14 +85,14 @@ def deliver(result: Result, ask: Ask, call: Call) -> None:
 
 def _write_points(result: Result, ask: Ask, call: Call) -> None:
     """The worker writes them, so that they have just the fields of an export."""
-    main = "loggers" if result.layouts else "sites"
+    main = "loggers" if result.layouts else "sensors" if "sensors" in result.figures else "sites"
     wanted = {n: key for n, key in {"OUTPUT": main, "NEW_METERS": "meters"}.items() if call.has(n)}
     with TemporaryDirectory(prefix="loggerplan-") as folder:
         path = Path(folder, "points.gpkg")
         if wanted and (result.sites or result.layouts):
             ask(export_message(replace(result, charts=[], tables=[]), path, None))
         for name, key in wanted.items():
-            _copy_points(f"{path}|layername=loggerplan_{key}", name, key != "sites", call)
+            _copy_points(f"{path}|layername=loggerplan_{key}", name, bool(result.layouts), call)
 
 
 def _copy_points(source: str, name: str, labelled: bool, call: Call) -> None:

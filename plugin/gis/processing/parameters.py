@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import html
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -25,6 +25,7 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ...contract.errors import InputError
 from ...contract.language import tr
+from ...contract.settings.campaign import COMPARING
 from ...contract.settings.declare import Kind, Setting
 from ...contract.study import PRESETS, SETTINGS, Study
 from ..layer_matching import plain_value
@@ -35,9 +36,13 @@ _ID_LISTS = (Kind.NODES, Kind.LINKS)
 _LAYERS = (*_ID_LISTS, Kind.NODE_TABLE, Kind.LINK_TABLE, Kind.FEATURES)
 _METRIC = {"pressure": "m", "length": "m", "diameter": "m", "flow": "L/s", "velocity": "m/s"}
 _OUT_EXTENSIONS = ("gpkg", "shp", "geojson", "csv", "xlsx", "gpx", "kml", "json", "png")
+_OWN_EXTENSIONS = {
+    "check": ("html", "xlsx", "dat", "gpkg", "shp", "json"),
+    "calibrate": ("inp", "json"),
+}
 _SEPARATOR = ";"  # the one mark that no EPANET id can hold
 _DEFAULTS = Study()
-_VALVES = "split_layer"
+_VALVES, _FOLDER = "split_layer", "readings_folder"
 # The settings that name a field, and the layer that has it.
 _FIELD_OF = {
     **dict.fromkeys(("hydrant_id_field", "hydrant_address_field"), "hydrants"),
@@ -57,10 +62,15 @@ def layer_output(name: str, title: str, target: str, by_default: bool = True) ->
     return QgsProcessingParameterFeatureSink(name, title, shape, None, True, by_default)
 
 
-def parameters_for(name: str, required: bool = False, main: bool = False) -> Iterator[Parameter]:
+def parameters_for(
+    name: str, command: str, required: bool = False, main: bool = False
+) -> Iterator[Parameter]:
     """A `main` setting is not folded away, though other commands have it under Advanced."""
     setting = SETTINGS[name]
-    parameter = _parameter(name, setting)
+    if name == "readings" and command in COMPARING:  # no one parameter takes a file or a folder
+        folder, required = QgsProcessingParameterFile.Behavior.Folder, False
+        yield QgsProcessingParameterFile(_FOLDER, tr("Folder of readings"), folder, optional=True)
+    parameter = _parameter(name, setting, command)
     parameter.setHelp(html.escape(_help(name, setting), quote=False))
     advanced = setting.advanced and setting.kind is not Kind.OUTPUT and not (main or required)
     yield _flagged(parameter, not required, advanced or name == "split")
@@ -82,6 +92,10 @@ def value_of(name: str, call: Call) -> Any:
     if name == "split" and call.has(_VALVES):
         typed = replace(call, parameters={**call.parameters, _VALVES: None})
         return [*(value_of(name, typed) or ()), *_ids_in(call, _VALVES, "id", SETTINGS[name])]
+    if name == "readings" and call.has(_FOLDER):
+        if call.has(name):
+            raise InputError(tr("Give the readings as a folder or as one table, not both."))
+        return call.get("File", _FOLDER)
     if not call.has(name):
         return None
     if name == "crs":
@@ -98,7 +112,7 @@ def value_of(name: str, call: Call) -> Any:
     return text or None
 
 
-def _parameter(name: str, setting: Setting) -> Parameter:
+def _parameter(name: str, setting: Setting, command: str) -> Parameter:
     kind, title = setting.kind, tr(setting.label)
     if setting.quantity:
         title = f"{title} ({_METRIC.get(setting.quantity) or tr('0 to 1')})"
@@ -123,16 +137,16 @@ def _parameter(name: str, setting: Setting) -> Parameter:
     if kind is Kind.FILE:
         return QgsProcessingParameterFile(name, title)
     if kind is Kind.OUTPUT:
-        kinds = ";;".join(f"{e.upper()} (*.{e})" for e in _extensions(name, setting))
+        kinds = ";;".join(f"{e.upper()} (*.{e})" for e in _extensions(name, setting, command))
         return QgsProcessingParameterFileDestination(name, title, kinds, None, True, False)
     return QgsProcessingParameterString(name, title, _as_text(default) or None)
 
 
-def _extensions(name: str, setting: Setting) -> list[str]:
+def _extensions(name: str, setting: Setting, command: str) -> Sequence[str]:
     """Those that the setting's help names."""
-    return (
-        list(_OUT_EXTENSIONS) if name == "out" else re.findall(r"\B\.(\w+)", setting.help) or ["*"]
-    )
+    if name == "out":
+        return _OWN_EXTENSIONS.get(command, _OUT_EXTENSIONS)
+    return re.findall(r"\B\.(\w+)", setting.help) or ["*"]
 
 
 def _number(name: str, title: str, setting: Setting, default: Any) -> Parameter:

@@ -2,11 +2,8 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import replace
 from pathlib import Path
-
-from qgis.PyQt.QtWidgets import QMessageBox
 
 from ...contract.errors import some_of
 from ...contract.language import tr, translatable
@@ -14,7 +11,7 @@ from ...contract.result import Result
 from ..state.result_studies import presented
 from ..state.session import Session
 from ..widgets import messages
-from .files import ask_to_save
+from .files import ask_for_target
 
 _FORMATS = {
     ".shp": translatable("Shapefile"),
@@ -30,7 +27,8 @@ _FORMATS = {
 
 def export_layout(session: Session) -> None:
     outcome = session.outcome
-    if outcome.result is None or (path := _ask_path(session)) is None:
+    name = f"{session.model.stem}_{'loggers' if outcome.nodes else 'groups'}"
+    if not outcome.result or not (path := ask_for_target(session, tr("Export"), name, _FORMATS)):
         return
     result, nodes = outcome.result, outcome.nodes
     if outcome.is_own:
@@ -53,22 +51,3 @@ def _write(session: Session, result: Result, count: int | None, path: Path) -> N
     study = presented(session, result.study)
     shown = replace(result, study=study, units=session.units)
     session.worker.export(shown, path, count, written, session.fail)
-
-
-def _ask_path(session: Session) -> Path | None:
-    window, what = session.iface.mainWindow(), "loggers" if session.outcome.nodes else "groups"
-    kinds = ";;".join(f"{tr(title)} (*{suffix})" for suffix, title in _FORMATS.items())
-    path, kind = ask_to_save(session, tr("Export"), f"{session.model.stem}_{what}", kinds)
-    if path is None:
-        return None
-    if path.suffix.lower() not in _FORMATS:
-        suffix = re.search(r"\*(\.\w+)", kind)
-        path = Path(str(path) + (suffix[1] if suffix else ".shp"))
-        question = tr("{} exists already. Replace it?").format(path.name)
-        yes = QMessageBox.StandardButton.Yes
-        if (
-            path.exists()
-            and QMessageBox.question(window, tr("Export"), messages.tooltip(question)) != yes
-        ):
-            return None
-    return path

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from pathlib import Path
 
 from qgis.core import QgsProject
-from qgis.PyQt.QtWidgets import QApplication, QFileDialog, QWidget
+from qgis.PyQt.QtWidgets import QApplication, QFileDialog, QMessageBox, QWidget
 
 from ...contract.language import tr
 from ..state.session import Session
+from ..widgets.messages import tooltip
 
 
 def start_folder(session: Session, writing: bool = False) -> Path:
@@ -33,11 +35,21 @@ def ask_to_open(session: Session, title: str, kinds: str) -> Path | None:
     return _noted(session, QFileDialog.getOpenFileName(_window(session), title, start, kinds)[0])
 
 
-def ask_to_save(session: Session, title: str, name: str, kinds: str) -> tuple[Path | None, str]:
-    """The file, and the kind that was chosen."""
+def ask_for_target(
+    session: Session, title: str, name: str, formats: Mapping[str, str]
+) -> Path | None:
+    """A file to write, with one of the suffixes of `formats`, whose values are their titles."""
+    kinds = {f"{tr(about)} (*{suffix})": suffix for suffix, about in formats.items()}
     start = str(start_folder(session, writing=True) / name)
-    chosen, kind = QFileDialog.getSaveFileName(_window(session), title, start, kinds)
-    return _noted(session, chosen), kind
+    chosen, kind = QFileDialog.getSaveFileName(_window(session), title, start, ";;".join(kinds))
+    if (path := _noted(session, chosen)) is None or path.suffix.lower() in formats:
+        return path
+    path = path.with_name(path.name + kinds.get(kind, next(iter(formats))))
+    if path.exists():  # the dialog could not ask, as it did not know the suffix
+        question = tooltip(tr("{file} exists already. Replace it?").format(file=path.name))
+        answer = QMessageBox.question(_window(session), title, question)
+        return path if answer == QMessageBox.StandardButton.Yes else None
+    return path
 
 
 def ask_for_folder(session: Session, title: str, writing: bool = False) -> Path | None:

@@ -18,16 +18,16 @@ from ..widgets.parts import Notice, column
 from ..widgets.sentences import Headline, SiteLine, rich_label
 from ..widgets.tables import TableWidget
 
-_ROWS_IN_VIEW = 6
-
 
 class Answers(QWidget):
     """`kinds` are the kinds of site that it may list. A result with none has its main table."""
 
-    def __init__(self, session: Session, kinds: Sequence[Marks] = ()) -> None:
+    def __init__(
+        self, session: Session, kinds: Sequence[Marks] = (), rows_in_view: int = 6
+    ) -> None:
         super().__init__()
         self._session = session
-        self.headline, self.table = Headline(), TableWidget(_ROWS_IN_VIEW)
+        self.headline, self.table = Headline(), TableWidget(rows_in_view)
         self.lines = {kind: SiteLine(tr(kind.title), kind.badge()) for kind in kinds}
         self.assumed, self.warnings = rich_label(), Notice()
         layout = column(self)

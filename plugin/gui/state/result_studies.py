@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from .session import Session
 
 # These change how a result is shown or written, and not what it is.
-_PRESENTATION = ("crs", "pressure_unit", "flow_unit", "length_unit")
+PRESENTATION = ("crs", "pressure_unit", "flow_unit", "length_unit")
 
 
 def staleness(session: Session) -> str:
@@ -23,7 +23,7 @@ def staleness(session: Session) -> str:
     if outcome.result.model_fingerprint not in ("", session.drawing.fingerprint):
         return tr("The model has changed since this result.")
     then, now = outcome.study, session.study()
-    names = settings_of(then.command).keys() - {*_PRESENTATION}
+    names = settings_of(then.command).keys() - {*PRESENTATION}
     if "errors" in names and (then["errors"], now["errors"]) == ("paper", "field"):
         return tr("This result allows only for the papers' errors, not for those of the field.")
     if not any(study[name] for study in (then, now) for name in ("budget", "weight")):
@@ -38,7 +38,7 @@ def staleness(session: Session) -> str:
 
 def presented(session: Session, study: Study) -> Study:
     """`study` with today's model file, CRS and units."""
-    now = {name: session.get(name) for name in _PRESENTATION}
+    now = {name: session.get(name) for name in PRESENTATION}
     return study.changed(model=str(session.model), **now)
 
 

@@ -69,7 +69,9 @@ class ChartWidget(QWidget):
         self.chart, self._units = chart, units
         self._chosen, self._recommended = (chosen, recommended) if chart.by_count else (None, None)
         self._x_size, self._y_size = units.size(chart.x_quantity), units.size(chart.y_quantity)
-        rows = [row for s in chart.series for row in (s.y, s.low or [], s.high or [])]
+        # Readings that were set aside would flatten the others, so they stop at the plot's edge.
+        sound = [s for s in chart.series if not (chart.category and s.style == "points")]
+        rows = [row for s in sound for row in (s.y, s.low or [], s.high or [])]
         heights = [y / self._y_size for row in rows for y in row if y is not None]
         self._y = value_axis(heights, from_zero=chart.by_count)
         across = [x / self._x_size for s in chart.series for x in s.x]
@@ -109,7 +111,7 @@ class ChartWidget(QWidget):
         plot = plot or self._plot()
         return QPointF(
             plot.left() + plot.width() * self._x.share(x / self._x_size),
-            plot.bottom() - plot.height() * self._y.share(y / self._y_size),
+            plot.bottom() - plot.height() * min(max(self._y.share(y / self._y_size), 0), 1),
         )
 
     def paintEvent(self, event: QPaintEvent) -> None:
