@@ -8,9 +8,11 @@ from pathlib import Path
 from qgis.core import QgsProject
 from qgis.PyQt.QtWidgets import QApplication, QFileDialog, QMessageBox, QWidget
 
-from ...contract.language import tr
+from ...contract.language import tr, translatable
 from ..state.session import Session
 from ..widgets.messages import tooltip
+
+MODEL_FORMATS = {".inp": translatable("EPANET model")}
 
 
 def start_folder(session: Session, writing: bool = False) -> Path:

@@ -15,7 +15,7 @@ from ...gis.report_pdf import print_report
 from ..state.comparison import CALIBRATE, comparison_of
 from ..state.session import Session
 from ..widgets import messages
-from .files import ask_for_target
+from .files import MODEL_FORMATS, ask_for_target
 
 _REPORTS = {
     ".pdf": translatable("Report"),
@@ -24,7 +24,6 @@ _REPORTS = {
     ".dat": translatable("EPANET calibration file"),
 }
 _CHANGES = dict.fromkeys((".gpkg", ".shp"), translatable("Layer of changes"))
-_MODELS = {".inp": translatable("EPANET model")}
 
 
 def save_report(session: Session) -> None:
@@ -38,7 +37,9 @@ def save_report(session: Session) -> None:
 
 def save_fitted_model(session: Session, saved: Callable[[Result, Path], None]) -> None:
     result, name = comparison_of(session), f"{session.model.stem}_fitted"
-    if result and (path := ask_for_target(session, tr("Save the fitted model"), name, _MODELS)):
+    if result and (
+        path := ask_for_target(session, tr("Save the fitted model"), name, MODEL_FORMATS)
+    ):
         _write(session, result, path, lambda: saved(result, path))
 
 

@@ -10,7 +10,7 @@ from ...contract.language import tr, translatable
 from ...contract.result import Result
 from ...gis.overlays import Marks
 from ...gis.symbols import INK, VERMILION
-from ..dialogs.files import ask_to_save
+from ..dialogs.files import MODEL_FORMATS, ask_for_target
 from ..editors.forms import SettingsForm
 from ..editors.marking import MarkEditor, mark
 from ..editors.picking import ADD
@@ -107,10 +107,9 @@ class SplitPanel(ZonePanel):
 
     def _save(self) -> None:
         session = self.session
-        proposed, kinds = f"{session.model.stem}-part.inp", f"{tr('EPANET models')} (*.inp)"
-        if name := str(ask_to_save(session, tr("Save as .inp"), proposed, kinds)[0] or ""):
-            name = name if name.lower().endswith(".inp") else f"{name}.inp"
-            session.run_command("split", self._saved, part_model=name, out=None)
+        name = f"{session.model.stem}-part"
+        if path := ask_for_target(session, tr("Save as .inp"), name, MODEL_FORMATS):
+            session.run_command("split", self._saved, part_model=path, out=None)
 
     def _saved(self, result: Result) -> None:
         files = [part["file"] for part in result["parts"] if "file" in part]
