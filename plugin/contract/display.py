@@ -67,6 +67,8 @@ class MapView:
     threshold: float | None = None
     # Which values are good: "high", "low", "zero" (for a signed error), or "" for neither.
     good: str = ""
+    # Of categories that are a judgement: True for the good, False for the bad. Others are grey.
+    is_good: dict[str, bool] | None = None
     about: str = ""  # a sentence under the legend, which says what the numbers mean
     breaks: list[float] | None = None  # class limits that a standard fixes; else round ones
 

@@ -70,7 +70,7 @@ class Units:
 
     def number(self, value: float, quantity: str) -> str:
         """A metric value in the shown unit, to three figures or the nearest whole number."""
-        shown = value / self.size(quantity)
+        shown = value / self.size(quantity) or 0.0  # never -0
         if shown == 0 or not isfinite(shown):
             return f"{shown:g}"
         digits = 2 - floor(log10(abs(float(f"{shown:.3g}"))))

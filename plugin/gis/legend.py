@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from itertools import cycle
 from math import inf
 from typing import Any
 
@@ -16,7 +17,7 @@ from ..contract.display import MapView
 from ..contract.language import tr
 from ..contract.units import Units
 from .class_limits import class_limits, even_limits
-from .symbols import BLUE, GREEN, ORANGE, PINK, SKY, VERMILION, YELLOW
+from .symbols import BLUE, GREEN, GREY, ORANGE, PINK, SKY, VERMILION, WINE, YELLOW
 
 # Blue is good and brown is bad on every map. Both ramps start at the middle.
 _GOOD = ("#a6d3ec", "#4a9bd1", "#14549a")
@@ -25,6 +26,7 @@ _PLAIN = ("#ece2f3", "#b795d1", "#4d1a7f")  # for values that are neither
 _BELOW_ZERO = ("#f3c9e2", "#d879b4", "#8e1260")  # as bad as brown, the other way
 # No palette tells more than about eight colours apart, so further categories change shape.
 _COLOURS = (BLUE, ORANGE, GREEN, PINK, SKY, YELLOW, "#332288", VERMILION)
+_ALARMS = (VERMILION, WINE, ORANGE, PINK, YELLOW)
 _SHAPES = ("circle", "square", "triangle", "diamond", "pentagon", "star")
 _HALO_MM = (6.8, 11.0)  # wider than a logger, which stands on top
 
@@ -48,7 +50,8 @@ def legend_title(view: MapView, units: Units) -> str:
 
 def legend_of(view: MapView, units: Units) -> list[Entry]:
     if view.kind == "categories":
-        return category_legend(view.values)
+        entries = category_legend(view.values)
+        return entries if view.is_good is None else _judged(entries, view.is_good)
     size = units.size(view.quantity)
     values = sorted(value / size for value in view.values if value is not None)
     if view.kind == "size":
@@ -118,6 +121,17 @@ def category_legend(values: Iterable[Any]) -> list[Entry]:
         shape = _SHAPES[round_number % len(_SHAPES)]
         entries.append(Entry(name, _COLOURS[place], shape, 2.6, category=name))
     return entries
+
+
+def _judged(entries: list[Entry], is_good: Mapping[str, bool]) -> list[Entry]:
+    alarms = cycle(_ALARMS)
+
+    def styled(entry: Entry) -> Entry:
+        if (good := is_good.get(entry.label)) is False:
+            return replace(entry, colour=next(alarms), shape="diamond", size_mm=3.2)
+        return replace(entry, colour=_GOOD[2] if good else GREY, shape="circle")
+
+    return [*map(styled, entries)]
 
 
 def natural_order(name: str) -> list[Any]:

@@ -134,7 +134,7 @@ def view_renderer(view: MapView, legend: list[Entry], badged: bool = False) -> Q
 
     def symbol(entry: Entry) -> QgsSymbol:
         if view.target == "links":
-            badge = marker("circle", entry.colour, entry.size_mm * 0.8) if badged else None
+            badge = marker(entry.shape, entry.colour, entry.size_mm * 0.8) if badged else None
             return line(entry.colour, entry.size_mm * (0.3 if badged else 0.45), badge)
         dot = marker(entry.shape, entry.colour, entry.size_mm, INK, 0.1)
         if view.kind == "size":

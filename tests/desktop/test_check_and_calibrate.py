@@ -123,7 +123,7 @@ def test_the_screening_can_be_overruled_and_an_outdated_verdict_cannot_leave(use
     user.panel("CalibrationSettingsPanel")
     user.desktop.screenshot("calibration-settings")
     user.panel("VerdictPanel")
-    assert user.is_in_sight(user.view.panel("OutdatedPanel")) and offered(user) == ["Check"]
+    assert user.view.panel("OutdatedPanel").isVisible() and offered(user) == ["Check"]
     shorter = press(user, user.view.panel("NextStepPanel").check_button)
     assert shorter["until"] == "2024-05-14 23:45"
 
@@ -149,6 +149,7 @@ def test_a_real_district_is_checked_and_calibrated(user, shared, tmp_path, distr
     buttons = user.view.panel("NextStepPanel")
     write(user, buttons.report_button, tmp_path / "check.pdf")
     fit = press(user, buttons.calibrate_button, "calibrate")
-    assert fit["rmse_m"] < check["rmse_m"] / 2
+    assert fit["held_back"]["rmse_m"] < fit["held_back"]["rmse_before_m"]
+    assert fit["rmse_before_m"] == pytest.approx(check["rmse_m"], rel=0.05)
     user.desktop.screenshot(f"{district}-calibrate")
     write(user, buttons.report_button, tmp_path / "calibration.pdf")

@@ -4,6 +4,7 @@ import random
 
 import pytest
 from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry, QgsPointXY, QgsRenderContext
+from qgis.PyQt.QtGui import QColor
 
 from loggerplan.plugin.contract.display import MapView
 from loggerplan.plugin.contract.units import Units
@@ -111,3 +112,11 @@ def test_repetitions_are_rings_wider_than_a_logger_and_say_what_they_count():
     legend = legend_of(MapView("v", "V", [0, 1, 93, 96], "size"), Units())
     assert [entry.label for entry in legend] == ["once", "93–96 times"]
     assert LOGGERS.badge().size() + 1 < legend[0].size_mm < legend[1].size_mm
+
+
+def test_only_a_good_category_is_blue():
+    view = MapView("v", "", ["Fails", "Passes", "Set aside"], "categories")
+    view.is_good = {"Passes": True, "Fails": False}
+    fails, passes, aside = (QColor(entry.colour) for entry in legend_of(view, Units()))
+    assert passes.blue() > 2 * passes.red() and fails.red() > 2 * fails.blue()
+    assert aside.saturation() < 50

@@ -107,6 +107,7 @@ def error_maps(job: Job, verdict: Verdict) -> list[MapView]:
         "Measured less modelled, on average. Below zero, the model's pressure is too high."
     )
     biases = spread(loggers, lambda each: each.bias if each.count else None)
+    passes = {tr(STATUS_WORDS["pass"]): True, tr(STATUS_WORDS["fail"]): False}
     words = spread(loggers, lambda each: tr(STATUS_WORDS[each.status]))
     errors = partial(MapView, good="low", about=about_rmse)
     maps = [
@@ -114,7 +115,7 @@ def error_maps(job: Job, verdict: Verdict) -> list[MapView]:
             "rmse", tr("Error (RMSE)"), spread(loggers, rmse), quantity="pressure", breaks=limits
         ),
         MapView("bias", tr("Bias"), biases, quantity="pressure", good="zero", about=about_bias),
-        MapView("verdict", tr("Verdict"), words, kind="categories"),
+        MapView("verdict", tr("Verdict"), words, kind="categories", is_good=passes),
         errors(
             "flow_rmse",
             tr("Error in flow (RMSE)"),

@@ -83,7 +83,7 @@ class ReadingsPanel(Panel):
         self.line.setVisible(not is_asking)
         self.summary.setText(" · ".join(filter(None, (readings, sensors))))
         self.readings_label.setText(
-            readings
+            (readings and str(Path("…", *Path(session.get("readings")).parts[-2:])))
             or tr("As the loggers or the telemetry wrote them: CSV, xlsx, prn, sli or JSON.")
         )
         self.sensors_label.setText(

@@ -29,7 +29,7 @@ class Axis:
 def value_axis(values: Sequence[float], from_zero: bool = False) -> Axis:
     """From a round number to a round number. It never blows a tiny change up to full height."""
     low, high = min(values, default=0.0), max(values, default=1.0)
-    if from_zero or 0 < low <= 0.6 * high or low == high:
+    if from_zero or 0 < low <= 0.4 * high or low == high:
         low, high = min(low, 0.0), max(high, 0.0)
     lacking = max(_LEAST_SPAN * max(abs(low), abs(high)) - (high - low), 0.0)
     low, high = low - lacking / 2, high + lacking / 2

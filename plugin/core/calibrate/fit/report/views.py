@@ -145,6 +145,7 @@ def maps(job: Job, outcome: Outcome) -> list[MapView]:
         MapView(
             *("valves", tr("Suspect valves"), by_link(suspects), "categories"),
             target="links",
+            is_good=dict.fromkeys(suspects.values(), False),
             about=tr("The readings cannot tell links of one colour apart."),
         ),
         job.node_map(
@@ -174,6 +175,7 @@ def maps(job: Job, outcome: Outcome) -> list[MapView]:
             by_link({each.id: _yes_or_no(each.informed) for each in outcome.pipes}),
             "categories",
             target="links",
+            is_good={_yes_or_no(True): True},
             about=tr("Elsewhere the roughness is little more than a guess."),
         ),
     ]
