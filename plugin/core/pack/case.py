@@ -40,8 +40,8 @@ def make_case(judge: Judge, loggers: IndexArray, free: IndexArray, measure: Meas
         ("even", tr("Even spread"), sites[even]),
         *sorted([("plan", tr("This plan"), loggers), *others], key=lambda choice: len(choice[2])),
     ]
-    # A calibration's JSON has the figures for leaks too, where they cost little.
-    scorer = judge.leaks if purpose == "leaks" or not is_sampled(job) else None
+    # With the papers' errors the figures for leaks cost little, and every job's JSON has them.
+    scorer = judge.leaks if purpose == "leaks" or job.study.accuracy.errors == "paper" else None
     options = [_option(judge, scorer, measure, *choice) for choice in choices]
     shown = [key for key in _SHOWN[purpose] if any(o.figures[key] is not None for o in options)]
     return Case(
@@ -75,14 +75,20 @@ def _option(
 
 
 def _leak_figures(scorer: Scorer, loggers: IndexArray) -> dict[str, float | None]:
-    figures, has_loggers = scorer.figures(loggers), len(scorer.with_existing(loggers)) > 0
+    figures = scorer.figures(loggers)
+    is_located = _locates(scorer) and len(scorer.with_existing(loggers)) > 0
     covered = figures["covered_length_m"]
     return {
         "covered_length_m": covered,
         "covered_share": float(covered / max(scorer.total_length_m, 1e-9)),
         "smallest_leak_lps": figures["smallest_leak_lps"],
-        "search_distance_m": scorer.search_distance_m(loggers) if has_loggers else None,
+        "search_distance_m": scorer.search_distance_m(loggers) if is_located else None,
     }
+
+
+def _locates(scorer: Scorer) -> bool:
+    """Locating leaks in wrong networks takes five times as long as all the rest."""
+    return scorer.method == "locate" or not (scorer.alarm.errors.field and is_sampled(scorer.job))
 
 
 def _watched(scorer: Scorer, loggers: IndexArray) -> FloatArray:
@@ -97,7 +103,9 @@ def _assumptions(judge: Judge, purpose: str) -> list[str]:
             "Main covered is the length of pipe on which such leaks are noticed. The typical leak "
             "is the flow that is noticed at half of the junctions."
         )
-        said = [judge.leaks.assumptions(), meaning, judge.leaks.locator.assumptions()]
+        said = [judge.leaks.assumptions(), meaning]
+        if _locates(judge.leaks):
+            said.append(judge.leaks.locator.assumptions())
     else:
         said = [each.say(judge.job.units) for each in assumed(judge)]
         said.append(

@@ -92,8 +92,8 @@ def test_an_even_spread_of_four_has_one_in_each_quarter(field_test):
     assert len({(int(node[1]) // 3, int(node[2]) // 3) for node in nodes}) == 4
 
 
-def test_with_no_logger_today_there_is_no_search(field_test):
-    today = option(field_test, "today")
+def test_with_no_logger_today_there_is_no_search(village):
+    today = option(village("pack", nodes=["J15"]), "today")
     assert (today["covered_length_m"], today["search_distance_m"]) == (0, None)
 
 
