@@ -68,8 +68,11 @@ def relaxed_bounds(
     start = 1.0 * (np.arange(len(readings)) % max(len(readings) // _STARTING_SITES, 1) == 0)
     start[space.loggers :] = 1.0
     bounds: dict[int, float | None] = {}
-    for n in space.counts:
-        reached = least / relax(problem, space, n, _ROUNDS, start).bound
+    reached = least
+    for n in reversed(space.counts):
+        # Fewer instruments do no better, and the bound of more may be the tighter.
+        reached = reached if space.meters_with(n) == space.meters_with(n + 1) else least
+        reached = max(reached, least / relax(problem, space, n, _ROUNDS, start).bound)
         bounds[n] = aim.left(everywhere) / float(np.sqrt(rest + reached**2))
     return bounds
 
