@@ -76,7 +76,7 @@ class DesignProblem:
         if self.rows.shape[1] > self.size > 0:
             self.rows = triangle(self.rows)
         self.kept_rows = kept_rows @ self.scaling
-        self.kept = self.kept_rows.T @ self.kept_rows  # their information
+        self.kept: FloatArray = self.kept_rows.T @ self.kept_rows  # their information
         # The mean of √(t Cov tᵀ) over these rows t is 1/accuracy, but for 'd'.
         targets = self.scaling if criterion == "a" else predictions @ self.scaling
         self.targets = targets / max(lengths(targets).sum(), 1e-300) * len(targets)

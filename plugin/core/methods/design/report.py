@@ -63,7 +63,7 @@ def design_result(
 ) -> Result:
     """`ladder` is the exchange search's front. A result that is not `final` gives no warnings."""
     job, searched = plan.job, plan.job.study.design.search != "none"
-    count, reason, advice = layouts[0].count, "", {"recommended_by": "count"}
+    count, reason, advice = layouts[0].count, "", dict[str, Any](recommended_by="count")
     if searched:
         count, reason, advice = advise(plan, layouts, ladder, warn=final)
     chosen = next(each for each in layouts if each.count == count)

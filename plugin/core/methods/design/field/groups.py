@@ -17,7 +17,8 @@ def with_the_rest(network: Network, own: PipeGroups, scope: BoolArray, units: Un
     classes = np.where(scope & (own.group < 0), pipe_classes(network), -1)
     by_name: dict[str, IndexArray] = {}
     for each in np.unique(classes[classes >= 0]):
-        name = _name(network, pipes := np.flatnonzero(classes == each), units)
+        pipes: IndexArray = np.flatnonzero(classes == each)
+        name = _name(network, pipes, units)
         while name in by_name or name in own.names:
             name += "′"
         by_name[name] = pipes

@@ -177,10 +177,9 @@ def field_model(job: Job, experiment: Experiment, instruments: Instruments) -> F
         meters = links[evenly_along(network, network.link_nodes[links, 0], _ANCHORS)]
         meters = np.union1d(meters, instruments.kept_links)
         directions = leading_directions(effects, np.union1d(*anchors), meters, groups)
-        suspects, suspicion = np.empty((0, 0, 0)), np.empty(0)
-        if doubts:
-            normal = slice(sum(load.hydrant is None for load in loads))
-            suspects, suspicion = doubts.signatures(effects, normal), doubts.probability
+        normal = slice(sum(load.hydrant is None for load in loads))
+        suspects = doubts.signatures(effects, normal) if doubts else np.empty((0, 0, 0))
+        suspicion = doubts.probability if doubts else np.empty(0)
         served = network.base_demand_lps[predicted] > 0
         sites = predicted, served, readable, links, meterable, instruments.logger_sd_m, days
         return Setting(unknowns, loads, directions, groups, *sites, suspects, suspicion).at(effects)

@@ -133,7 +133,7 @@ class CarefulHydrants(Hydrants):
             return room_m[felt] / (1 + further_m[felt] / drop[felt, None]).clip(min=1e-3)
 
         error = self._wrong.errors_m(point, self.rest.demand_lps)[1]
-        drawn, suspected = allowed(self._room_m, self._error_m - error), np.empty((len(felt), 0))
+        drawn, suspected = allowed(self._room_m, self._error_m - error), error[felt, :0]
         if self._doubts:
             further = self._suspected_m - self._doubts.changes_m(point)
             suspected = allowed(_USED_SHARE * self._room(self._suspected_m), further)
