@@ -39,11 +39,12 @@ class PackSettings:
         "A date, such as 2027-03-01. Default: next Monday.",
         advanced=False,
     )
-    logging_days: int = _pack(
+    logging_days: int = setting(
         14,
         Kind.INTEGER,
         "Days of logging",
         "Until the loggers are collected or, for finding leaks, first read.",
+        commands=("design", "pack"),
         minimum=1,
         maximum=366,
     )

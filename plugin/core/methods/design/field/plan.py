@@ -27,7 +27,6 @@ from .model import FieldModel, Setting, effects_of, group_rows
 from .problem import ReadingProblem
 from .suspects import doubts_of
 
-_LOGGING_DAYS = 14
 _ANCHORS = 100  # of each kind of sensor, whose rows give the directions
 # A search has a matrix of this many readings each way. Past that, it tries one site in every few.
 _MOST_READINGS = 3_000
@@ -168,7 +167,7 @@ def field_model(job: Job, experiment: Experiment, instruments: Instruments) -> F
     readable = np.union1d(instruments.junctions, instruments.kept_junctions)
     predicted = np.flatnonzero(job.usable & serving(network))
     predicted = predicted if len(predicted) else np.flatnonzero(job.usable)
-    doubts, days = doubts_of(job), _LOGGING_DAYS
+    doubts, days = doubts_of(job), job.study.pack.logging_days
 
     def build() -> FieldModel:
         effects = effects_of(unknowns, loads, load_points(job, loads))
