@@ -19,7 +19,7 @@ from .search import Estimate
 
 NINETY = 1.645  # standard deviations either side, that hold 90%
 _INFORMED = 0.9  # of the prior's standard deviation, at most, is left
-_SAMPLES = 600
+_SAMPLES, _RESIZINGS = 600, 10
 _ROWS_AT_ONCE = 4000
 _MOST_AVERAGING = 4.0
 
@@ -43,7 +43,7 @@ class Posterior:
         linear = work.search.linearised(
             self.trial, work.forward.slopes(self.trial), sizes, every=True
         )
-        linear.resize()
+        linear.resize(_RESIZINGS)
         self._linear, self._deviations = linear, np.sqrt(linear.variances)
         self._white = solve_triangular(linear.root, linear.slopes * self._deviations, lower=True)
 
@@ -65,6 +65,7 @@ class Posterior:
                 size[Family.MODEL], "group_resistance", "pipe_resistance"
             )
             .scaled(size[Family.DEMAND] * single, "passing_group_demand", "passing_junction_demand")
+            .scaled(size[Family.LEVEL], "level_m")
             .scaled(size[Family.OFFSET], "offset_m")
             .scaled(size[Family.NOISE] * single, "noise_m")
             .scaled(size[Family.STRUCTURE], "structure_share")

@@ -19,8 +19,9 @@ from .bounds import BoundedFit
 from .noise import Noise
 from .space import Role, Space
 
-_DOUBT = 2.0  # the standard deviation of the log of a family's variance
-_LEAST, _MOST = 0.01, 25.0
+_DOUBT = 2.0  # the scale of a Cauchy prior on the log of a family's variance
+_LEAST, _LEAST_OPTIONAL, _MOST = 0.01, 1e-4, 25.0
+_SETTLED = 0.1
 _TAIL = 3.0  # degrees of freedom
 
 
@@ -34,6 +35,7 @@ class Family(IntEnum):
     STRUCTURE = 4
     DEMAND = 5  # passing
     OPERATION = 6
+    LEVEL = 7
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -58,7 +60,7 @@ class Sizes:
     def log_prior(self) -> float:
         own = np.concatenate([self.unknown, self.sensor])
         tails = _TAIL * (np.log(own) + 1 / own - 1).sum()
-        return -float((np.log(self.family) ** 2).sum() / _DOUBT**2 + tails) / 2
+        return -float(np.log1p((np.log(self.family) / _DOUBT) ** 2).sum() + tails / 2)
 
 
 class Linear:
@@ -76,7 +78,7 @@ class Linear:
         """`slopes` is [row, unknown], and `sensor` is [row]."""
         self.slopes, self.innovation, self.sensor = slopes, innovation, sensor
         self._noise, self._role, self._bounds = noise, space.role, space.bounds
-        self.weights = np.zeros(len(innovation))
+        self.weights: FloatArray = np.zeros(len(innovation))
         self._few = np.flatnonzero((space.role > Role.ZONE) & slopes.any(axis=0))
         by_pipes = slopes[:, space.role <= Role.PIPE]
         by_demand = slopes[:, ~space.saved & slopes.any(axis=0)]
@@ -96,7 +98,13 @@ class Linear:
         lower = dpotri(self.root, lower=True)[0]
         return lower + np.tril(lower, -1).T
 
-    def resize(self) -> float:
+    def resize(self, most: int) -> None:
+        """Until the sizes settle, in at most so many updates."""
+        for _ in range(most):
+            if self._update() < _SETTLED:
+                break
+
+    def _update(self) -> float:
         """One of MacKay's updates of the sizes. Returns the largest change of a family's log."""
         sizes, few, inverse = self.sizes, self._few, self.inverse()
         weights = self.weights
@@ -116,7 +124,7 @@ class Linear:
         unknown, tailed = sizes.unknown.copy(), self._role[few] <= Role.OFFSET
         unknown[few[tailed]] = _tailed(unknown[few], own_square, own_count)[tailed]
         by_sensor = (
-            np.bincount(self.sensor, each, len(sizes.sensor))
+            np.bincount(self.sensor, each, len(sizes.sensor)).astype(float)
             for each in (weights * (self._own @ weights), (inverse * self._own).sum(axis=1))
         )
         sensor = _tailed(sizes.sensor, *by_sensor)
@@ -134,9 +142,10 @@ class Linear:
             Family.NOISE: loggers,
             Family.STRUCTURE: structure,
             Family.DEMAND: noise.demand * family[Family.DEMAND],
+            Family.LEVEL: noise.levels * family[Family.LEVEL],
             Family.OPERATION: noise.operation * family[Family.OPERATION],
         }
-        self.covariance = sum(self._parts.values(), meters + noise.levels)  # of the noise alone
+        self.covariance = sum(self._parts.values(), meters)  # of the noise alone
         columns = self.slopes[:, self._few] * np.sqrt(self.variances[self._few])
         whole = self.covariance + self._model * family[Family.MODEL] + columns @ columns.T
         whole += self._demands * min(family[Family.MODEL], 1.0)
@@ -148,12 +157,14 @@ class Linear:
 
 
 def _family_sizes(now: FloatArray, square: FloatArray, count: FloatArray) -> FloatArray:
-    """Where square × now / size = count + the pull of a log-normal prior, by Newton's method."""
+    """Where square × now / size = count + the prior's pull, by Newton's method."""
     log = np.log(now)
     for _ in range(8):
-        left = square * now * np.exp(-log)
-        log += np.clip((left - count - 2 * log / _DOUBT**2) / (left + 2 / _DOUBT**2), -1, 1)
-    return np.exp(log).clip(_LEAST, _MOST)
+        left, stiffness = square * now * np.exp(-log), 4 / (_DOUBT**2 + log**2)
+        log += np.clip((left - count - stiffness * log) / (left + stiffness), -1, 1)
+    # Every network has roughness, offsets and noise. The other errors may be absent.
+    least = np.where(np.arange(len(Family)) > Family.NOISE, _LEAST_OPTIONAL, _LEAST)
+    return np.exp(log).clip(least, _MOST)
 
 
 def _tailed(now: FloatArray, square: FloatArray, count: FloatArray) -> FloatArray:

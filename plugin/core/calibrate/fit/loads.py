@@ -117,7 +117,7 @@ class _States:
     def __init__(self, run: Replay, heads: list[int], flows: list[int], slot_s: int) -> None:
         self._starts_s, self._slot_s = run.steps_s[:-1], slot_s
         values = run.series[:, heads + flows]
-        self._known = np.isfinite(values).any(axis=1)
+        self._known = np.asarray(np.isfinite(values).any(axis=1))
         values = np.where(np.isnan(values), np.nanmean(values, axis=0), values)
         largest = np.maximum(np.abs(values[:, len(heads) :]).max(axis=0), 1.0)
         values[:, len(heads) :] *= _WHOLE_FLOW_M / largest

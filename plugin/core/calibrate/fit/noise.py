@@ -13,7 +13,7 @@ from .forward import Forward, Slopes, Trial
 
 _SWITCHED_SHARE = 0.2  # of its flow: a pump starts and stops at other times than the model's
 _LEVEL_SHARE = 0.25  # of the range through which an unmeasured tank moves
-_FEWEST_SHARE = 8.0
+_FEWEST_SHARE, _AVERAGED_SHARE = 8.0, 0.75
 _EVEN_SHARE = 0.25
 
 
@@ -57,9 +57,9 @@ def noise_of(
     errors, count, loggers = unknowns.errors, network.junction_count, len(loads.junctions)
     sensor, load = np.nonzero(rows)
     # A load of few readings has averaged less of their errors away.
-    counts = loads.counts
-    typical = np.maximum(counts.max(axis=1, keepdims=True) / 2, 1)
-    few = np.sqrt((1 + np.clip(typical / np.maximum(counts, 1), 1, _FEWEST_SHARE)) / 2)[rows]
+    counts = np.maximum(loads.counts, 1)
+    fewer = (np.median(counts, axis=1, keepdims=True) / counts).clip(max=_FEWEST_SHARE)
+    few = np.sqrt(1 + _AVERAGED_SHARE * (fewer - 1))[rows]
     passing = errors.correlation(loads.times_s % DAY_S)[np.ix_(load, load)]
     own, is_head = sensor[:, None] == sensor, sensor < loggers
     lost = np.zeros(rows.shape)

@@ -36,7 +36,7 @@ def priors(search: Search, estimate: Estimate, free: BoolArray) -> dict[State, F
     wet[: network.junction_count] = np.all([point.supplied for point in points], axis=0)
     plain &= wet[network.link_nodes].all(axis=1)
     possible = {
-        State.SHUT: is_open & in_a_loop(network, (states > epanet.State.CLOSED).any(axis=0)),
+        State.SHUT: is_open & in_a_loop(network, states.max(axis=0) > epanet.State.CLOSED),
         State.THROTTLED: is_open,
         State.OPEN: (states == epanet.State.CLOSED).all(axis=0),
     }

@@ -22,7 +22,7 @@ _LONGEST_STEP = 1.5  # in the log of any resistance
 _SHORTENINGS = (1.0, 0.4, 0.15, 0.05)
 _SETTLED = 0.5  # the gain in twice the log of the probability
 _NEAR = 30.0
-_RESIZINGS, _SIZES_SETTLED = 4, 0.1
+_RESIZINGS = 4
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -57,9 +57,7 @@ class Search:
             linear = self.linearised(trial, slopes, sizes, strict)
             # Far from the answer, what the linear model cannot reach would pass for noise.
             is_near = gain < _NEAR
-            for _ in range(_RESIZINGS * is_near):
-                if linear.resize() < _SIZES_SETTLED:
-                    break
+            linear.resize(_RESIZINGS * is_near)
             sizes = linear.sizes
             trial, cost, gain = self._step(trial, linear)
             if (is_near and gain < _SETTLED) or self.monitor.stopping:

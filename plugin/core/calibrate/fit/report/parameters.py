@@ -51,8 +51,8 @@ class Parameters:
         )
         values = np.column_stack([network.roughness, self.roughness, *ends]).tolist()
         return [
-            Parameter("roughness", network.link_ids[pipe], *values[pipe], self._is_informed(pipe))
-            for pipe in np.flatnonzero(network.is_pipe)
+            _of("roughness", network.link_ids[pipe], values[pipe], self._is_informed(pipe))
+            for pipe in np.flatnonzero(network.is_pipe).tolist()
         ]
 
     def groups(self, names: list[str]) -> Iterator[Parameter]:
@@ -78,7 +78,7 @@ class Parameters:
         settings, holding = valve_settings(self._work.document), holds_a_head(network)
         for link in np.flatnonzero(
             ~network.is_pipe & (self._before.departures[: len(holding)] > 0)
-        ):
+        ).tolist():
             name, kind = network.link_ids[link], LinkKind(network.link_kind[link])
             change, quantity = changes.devices.get(name, 0.0), ""
             if kind == LinkKind.PUMP:
@@ -96,7 +96,7 @@ class Parameters:
 
     def reservoirs(self) -> Iterator[Parameter]:
         network = self._network
-        for node in np.flatnonzero(network.node_kind == NodeKind.RESERVOIR):
+        for node in np.flatnonzero(network.node_kind == NodeKind.RESERVOIR).tolist():
             name, row = network.node_ids[node], len(network.link_ids) + node
             rise = self._changes.rises_m.get(name, 0.0)
             if rise or self._before.departures[row]:
@@ -129,7 +129,7 @@ class Parameters:
                 name, reach = network.link_ids[link], NINETY * self._after.throttles[at]
                 own = settings.get(name, float(network.minor_loss[link]))
                 values = own + self._changes.losses[name] * np.exp([0, -reach, reach])
-                yield Parameter("loss", name, own, *values.tolist(), True)
+                yield _of("loss", name, [own, *values.tolist()], True)
 
     def offsets(self, found_m: dict[str, float]) -> Iterator[Parameter]:
         sites = {each.sensor.name: each.sensor.site for each in self._work.campaign.records}
@@ -151,13 +151,18 @@ class Parameters:
     ) -> Parameter:
         reach = self._reach[row]
         values = value(np.array([0, change, change - reach, change + reach])).tolist()
-        return Parameter(kind, name, *values, self._is_informed(row) or not reach, quantity)
+        return _of(kind, name, values, self._is_informed(row) or not reach, quantity)
 
     def _is_informed(self, row: int) -> bool:
         return bool(self._informed.departures[row])
 
     def _of_sum(self, rows: IndexArray, weights: FloatArray) -> Spread:
         return self._posterior.spread(csr_array((weights @ self._space.matrix[rows])[None]))
+
+
+def _of(kind: str, name: str, values: list[float], informed: bool, quantity: str = "") -> Parameter:
+    before, after, low, high = values
+    return Parameter(kind, name, before, after, low, high, informed, quantity)
 
 
 def _added_to(start: float) -> Callable[[FloatArray], FloatArray]:
