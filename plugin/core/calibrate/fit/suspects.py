@@ -17,6 +17,7 @@ from ....contract.errors import SolveError
 from ....contract.language import tr
 from ...support.arrays import BoolArray, FloatArray
 from ...support.monitor import Monitor
+from .evidence import Family
 from .screening import priors, shortlist
 from .search import Estimate, Search
 from .space import MOST_DEFECTS, Defect, Role, State
@@ -65,6 +66,14 @@ class _Inquiry:
         role = search.forward.space.role
         # Roughness may have been bent to hide the defect, so the search starts without it.
         self._start = np.where(role <= Role.PIPE, 0.0, sound.trial.unknowns)
+        # And the errors may have grown to excuse it.
+        grown = sound.linear.sizes
+        self._sizes = replace(
+            grown,
+            family=np.minimum(grown.family, 1.0),
+            unknown=np.where(role == Role.OFFSET, grown.unknown, np.minimum(grown.unknown, 1.0)),
+        )
+        self._is_strained = grown.family[Family.MODEL] > 1
         self._defects: list[Defect] = []
         self._fits: dict[int, Estimate] = {}
 
@@ -96,7 +105,7 @@ class _Inquiry:
         search, sound = self._search, self._sound
         trial = search.forward.trial(self._start, sound.trial.defects)
         slopes = search.forward.slopes(trial)
-        linear = search.linearised(trial, slopes, sound.linear.sizes)
+        linear = search.linearised(trial, slopes, self._sizes)
         return Estimate(trial, linear, slopes.by_loss[search.rows], sound.log_evidence)
 
     def _signatures(self, plain: Estimate, prior: dict[State, FloatArray]) -> FloatArray:
@@ -105,7 +114,7 @@ class _Inquiry:
         size = len(trial.network.link_ids) * len(trial.points)
         most = int(np.clip(_SOLVES_TIMES_LINKS // size, *_SHORTLIST))
         listed, odds = shortlist(search, [plain, self._sound], prior, most)
-        if odds < _WORTH_A_LOOK:
+        if odds < _WORTH_A_LOOK and not self._is_strained:
             return np.zeros((0, 0))
         needed = trial.network.base_demand_lps != 0
         needed[search.forward.loads.junctions] = True
@@ -174,8 +183,7 @@ class _Inquiry:
         sound = self._sound
         with suppress(SolveError):
             defects = [*sound.trial.defects, self._defects[at]]
-            sizes = sound.linear.sizes
-            self._fits[at] = self._search.fit(self._start, defects, sizes, steps=_REFIT_STEPS)
+            self._fits[at] = self._search.fit(self._start, defects, self._sizes, steps=_REFIT_STEPS)
         return self._fits.get(at)
 
     def _grouped(
