@@ -104,7 +104,7 @@ class CarefulHydrants(Hydrants):
         """Under what a wrong network would show, but not under the model's own limit."""
         static, drop = self.rest.pressure_m[gauge], self._drop_m(opening.point)
         error = self._wrong.errors_m(opening.point, self.rest.demand_lps)[1][gauge]
-        usual = static - drop[gauge] + np.quantile(error, RISK)
+        usual = static - drop[gauge] + np.quantile(error, RISK / 2)
         beyond = min(usual, static - drop[gauge] / _USED_SHARE) - _STOP_BEYOND_M
         held = (self.rest.pressure_m > self._limit_m) & (drop > 0)
         times = (self._own_room_m[held] / drop[held]).min(initial=1e3)
