@@ -12,8 +12,10 @@ from ...support.arrays import BoolArray, FloatArray, IndexArray
 from ..daily import Daily
 from ..hourly import Hourly
 from ..replay import Replay
+from .findings import Action
 
 _NEIGHBOURS = 3  # so that one of them may be faulty
+_FAR_OUT_M = 5.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,3 +67,20 @@ class Evidence:
             if len(near := self.witnesses(record)[:_NEIGHBOURS]) == _NEIGHBOURS:
                 heads[record] += np.nan_to_num(np.median(errors[near], axis=0))
         return heads
+
+    def action(self, *accused: int) -> Action:
+        """A model that is far out at most other loggers too cannot convict one."""
+        others = [each for each in self.loggers if each not in accused]
+        is_lost = bool(others) and np.median(rms(self.hours.errors[others])) > _FAR_OUT_M
+        return Action.SUSPECTED if is_lost else Action.SET_ASIDE
+
+    def scatter(self, record: int, heads: FloatArray) -> float:
+        """Of these [hour] heads about the model's or the expected ones, whichever is less."""
+        return min(
+            float(np.nanstd(heads - each[record])) for each in (self.hours.modelled, self.expected)
+        )
+
+
+def rms(errors: FloatArray) -> FloatArray:
+    count = np.isfinite(errors).sum(axis=1)
+    return np.sqrt(np.nansum(errors**2, axis=1) / np.where(count, count, np.nan))

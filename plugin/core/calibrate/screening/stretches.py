@@ -117,6 +117,8 @@ def leaps(record: Record, modelled: FloatArray | None) -> FloatArray:
         is_far &= (np.abs(unexplained) > least) & (_is_rare(unexplained) | _is_rare(leap))
     else:
         is_far &= _is_rare(leap)
+    if not is_far.all():  # a pump that runs for one step takes it where it has been before
+        is_far &= (values < values[~is_far].min()) | (values > values[~is_far].max())
     found[record.used] = np.where(is_far, leap, 0)
     return found
 
@@ -140,8 +142,10 @@ def echoed(times_s: IndexArray, leap: FloatArray, other: Record) -> BoolArray:
     if len(times) < 10:
         return np.zeros(len(times_s), dtype=bool)
     step = usual_step(times[:1000])
-    at = np.searchsorted(times, times_s - step // 2).clip(2, len(times) - 3)
-    own = values[at] - np.median(values[at[:, None] + np.arange(-2, 3)], axis=1)
+    at = np.searchsorted(times, times_s - step // 2).clip(0, len(times) - 1)
+    own = values[at] - np.median(
+        values[at.clip(2, len(times) - 3)[:, None] + np.arange(-2, 3)], axis=1
+    )
     habit = _ECHO_TIMES_USUAL * np.percentile(np.abs(_beyond_neighbours(values[:5000])), 90)
     is_then = np.abs(times[at] - times_s) <= step
     return is_then & (own / leap > _ECHO_SHARE) & (np.abs(own) > habit)

@@ -9,10 +9,9 @@ import numpy as np
 from ....contract.units import FLOW_UNITS
 from ...readings.campaign import Fault, Measure
 from ...readings.conversion import size_of
-from ...support.arrays import FloatArray
 from ...tables.moments import HOUR_S
 from ..hourly import LAGS, correlations, match_with_model
-from .evidence import Evidence
+from .evidence import Evidence, rms
 from .findings import Action, Finding
 
 _PRESSURE_UNITS = ("m", "bar", "psi", "kPa", "ft", "mbar", "MPa")
@@ -47,7 +46,14 @@ def wrong_units(evidence: Evidence) -> list[Finding]:
             and miss < (0.15 if is_gross else 0.03) * expected
             and not (is_shared or is_held)
         ):
-            found.append(Finding(sensor.name, Fault.UNIT, amount=factor, other=unit))
+            converted = datum + (hours.measured[record] - datum) * factor
+            fits = evidence.scatter(record, converted) < 0.3 * abs(errors[record])
+            action = evidence.action(record) if fits else Action.SUSPECTED
+            found.append(
+                Finding(
+                    sensor.name, Fault.UNIT, Action.SET_ASIDE if is_gross else action, factor, unit
+                )
+            )
         elif np.nanmax(np.abs(hours.measured[record] - datum)) < 1:
             found.append(Finding(sensor.name, Fault.DRY))
     return found
@@ -88,12 +94,12 @@ def swaps(evidence: Evidence) -> list[Finding]:
     measured, pairs = hours.measured - datum, []
     models = hours.modelled - datum, evidence.expected - datum
     at_rest = [evidence.at_rest(measured)[:, None] - evidence.at_rest(each) for each in models]
-    own_day = np.fmin.reduce([_rms(measured - each) for each in models])
+    own_day = np.fmin.reduce([rms(measured - each) for each in models])
     own_night = np.fmin.reduce([np.abs(each.diagonal()) for each in at_rest])
     misfits = [each for each in loggers if np.fmax(own_day, own_night)[each] > _LEAST_OFFSET_M]
     for pair in map(list, combinations(misfits, 2)):
         own, night = own_day[pair], own_night[pair]
-        crossed = np.fmin.reduce([_rms(measured[pair] - each[pair[::-1]]) for each in models])
+        crossed = np.fmin.reduce([rms(measured[pair] - each[pair[::-1]]) for each in models])
         crossed_night = np.fmin.reduce([np.abs(each[pair, pair[::-1]]) for each in at_rest])
         by_night = (night > _LEAST_OFFSET_M) & (crossed_night < np.minimum(0.25 * night, 2))
         if (crossed < 0.3 * own).all() or (by_night.all() and crossed @ crossed < own @ own):
@@ -102,13 +108,10 @@ def swaps(evidence: Evidence) -> list[Finding]:
     for _, pair in sorted(pairs):
         if not found.keys() & pair:
             for one, other in (pair, pair[::-1]):
-                found[one] = Finding(sensors[one].name, Fault.SWAP, other=sensors[other].name)
+                found[one] = Finding(
+                    sensors[one].name, Fault.SWAP, evidence.action(*pair), other=sensors[other].name
+                )
     return list(found.values())
-
-
-def _rms(errors: FloatArray) -> FloatArray:
-    count = np.isfinite(errors).sum(axis=1)
-    return np.sqrt(np.nansum(errors**2, axis=1) / np.where(count, count, np.nan))
 
 
 def wrong_clocks(evidence: Evidence) -> list[Finding]:
@@ -168,6 +171,8 @@ def offsets(evidence: Evidence) -> list[Finding]:
             may_leak = offset < 0 and -offset < _LEAST_OFFSET_M + doubt - 2 * neighbours
             is_alone = len(witnesses) > 1 and apart[: len(near) + 1].min() > 0.3 * abs(offset)
             if is_alone or len(witnesses) == 1:
-                action = Action.SET_ASIDE if is_alone and not may_leak else Action.SUSPECTED
+                wanders = evidence.scatter(record, hours.measured[record]) > 1 + 0.2 * abs(offset)
+                is_sure = is_alone and not (may_leak or wanders)
+                action = evidence.action(record) if is_sure else Action.SUSPECTED
                 found.append(Finding(sensor.name, Fault.OFFSET, action, float(offset)))
     return found
