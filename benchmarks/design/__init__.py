@@ -17,10 +17,10 @@ def run() -> Iterator[Finding]:
     yield from searches.run()
     with one_blas_thread(), ProcessPoolExecutor(core_count()) as pool:
         yield from safety.run("The example town", example_model())
-        yield from field.in_simulation(example_model(), pool)
         exning = districts.measured("exning", "readings.csv")
         auchenblae = districts.measured("auchenblae", "readings", first_day=1)
-        yield from field.measured("Exning", exning, "2-5", 30, pool, target=True)
-        yield from field.measured("Auchenblae", auchenblae, "2-4", 10, pool, target=False)
+        yield from field.measured("Exning", exning, "2-5", 24, pool, target=True)
+        yield from field.in_simulation("Exning", exning.model, pool)
+        yield from field.measured("Auchenblae", auchenblae, "2-3", 8, pool, target=False)
         hydrants = {"hydrants": auchenblae.model.with_name("hydrants.geojson"), "crs": "EPSG:27700"}
         yield from safety.run("Auchenblae", auchenblae.model, **hydrants)

@@ -17,7 +17,7 @@ from ..measure import Finding
 from .districts import District, simulated
 
 _BEATEN, _WITHIN = 0.8, 3.0
-_DISTRICTS, _INSTALLED, _CHOSEN, _RANDOM = 8, 16, 4, 5
+_DISTRICTS, _INSTALLED, _CHOSEN, _RANDOM = 8, 16, 3, 4
 
 
 class Outcome(NamedTuple):
@@ -54,11 +54,11 @@ def measured(
     )
 
 
-def in_simulation(model: Path, pool: Executor) -> Iterator[Finding]:
+def in_simulation(name: str, model: Path, pool: Executor) -> Iterator[Finding]:
     districts = (simulated(model, _INSTALLED, seed) for seed in range(_DISTRICTS))
     outcomes = [judged(each, str(_CHOSEN), _RANDOM, pool)[0] for each in districts]
     promised, real, random = (np.sqrt(np.mean(np.square(part))) for part in zip(*outcomes))
-    case = f"{_DISTRICTS} wrong versions of the example town, {_CHOSEN} of {_INSTALLED} loggers"
+    case = f"{_DISTRICTS} wrong versions of {name}, {_CHOSEN} of {_INSTALLED} loggers"
     beaten = np.mean([each.beaten for each in outcomes])
     yield Finding(f"{case}: random layouts beaten", f"{beaten:.0%}")
     yield Finding(

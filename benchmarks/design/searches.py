@@ -27,7 +27,7 @@ _CANDIDATES, _GROUPS, _COUNTS = 451, 14, "10-30"
 _TOLERANCE = 0.001
 _NSGA2 = "NSGA-II"
 _GENETIC: dict[str, Callable[[Front], None]] = {
-    _NSGA2: partial(nsga2, tuning=Tuning(generations=1000)),
+    _NSGA2: partial(nsga2, tuning=Tuning(generations=500)),
     "MOGA": partial(moga, tuning=Tuning()),
 }
 
