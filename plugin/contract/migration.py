@@ -18,9 +18,11 @@ _DEFAULTS: dict[str, Any] = {
     "meter_noise": 0.0306,
     "trial_hours": 48,
     "trial_step": 5,
+    "samples": 500,
 }
 _PRESETS: dict[str, dict[str, Any]] = {
-    "leak-monitoring": {"delta_d": 2.0, "logger_accuracy": 0.05, "site_thresholds": True}
+    "leak-monitoring": {"delta_d": 2.0, "logger_accuracy": 0.05, "site_thresholds": True},
+    "field-test": {"logger_accuracy": 0.1, "elevation_error": 0.25},
 }
 
 

@@ -23,7 +23,7 @@ def moved(path, tmp_path):
 
 CORRECTED = {"logger_accuracy", "logger_noise", "elevation_error", "demand_error"}
 CORRECTED |= {"demand_scatter", "demand_drift", "meter_noise", "trial_hours", "trial_step"}
-CORRECTED |= {"leak_min", "leak_max"}
+CORRECTED |= {"leak_min", "leak_max", "samples"}
 VERSION_1 = next(STORED.glob("version-1/*/*/study.json"))
 
 
@@ -42,6 +42,20 @@ def test_what_version_1_left_at_its_default_takes_the_corrected_one():
     study = Study.from_dict(written)
     assert (study["errors"], study["logger_noise"]) == ("field", 0.05)
     assert all(study[name] == Study()[name] for name in CORRECTED - {"logger_noise"})
+
+
+@pytest.mark.parametrize(
+    ("preset", "its_old_values"),
+    [
+        ("field-test", {"logger_accuracy": 0.1, "elevation_error": 0.25}),
+        ("leak-monitoring", {"delta_d": 2.0, "logger_accuracy": 0.05, "site_thresholds": True}),
+    ],
+)
+def test_a_presets_old_values_come_back_with_the_papers_errors(preset, its_old_values):
+    written = json.loads(VERSION_1.read_text("utf-8")) | its_old_values | {"preset": preset}
+    field, paper = (Study.from_dict(written | {"errors": each}) for each in ("field", "paper"))
+    assert all(field[name] == Study()[name] for name in its_old_values)
+    assert {name: paper[name] for name in its_old_values} == its_old_values
 
 
 @pytest.mark.parametrize("saved", [{"version": 1}, Study().to_dict()])

@@ -100,7 +100,8 @@ def _copy_points(source: str, name: str, labelled: bool, call: Call) -> None:
     options.skipCrsValidation = True
     layer = QgsVectorLayer(source, name, "ogr", options)
     fields = QgsFields(layer.fields())
-    fields.remove(0)  # the GeoPackage's own row number
+    if layer.isValid():  # a result without such points leaves the output empty
+        fields.remove(0)  # the GeoPackage's own row number
     rows = features_from((row.geometry(), row.attributes()[1:]) for row in layer.getFeatures())
     call.write(name, "nodes", fields, rows, _style_loggers if labelled and rows else lambda _: None)
 

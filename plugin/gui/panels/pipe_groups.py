@@ -26,8 +26,8 @@ _GROUPS_ONLY = {
 class PipeGroupsPanel(Panel):
     order = 20
     title = translatable("Pipe groups")
-    purposes = ("roughness", "field-test")
-    settings = ("pipe_groups", "pipe_groups_by", "field_classes")
+    purposes: tuple[str, ...] = ("roughness", "field-test")
+    settings: tuple[str, ...] = ("pipe_groups", "pipe_groups_by", "field_classes")
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
