@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
+from .settings.accuracy import PAPER_PRESETS
+
 # What version 1 wrote for each setting whose default has since been corrected.
 _DEFAULTS: dict[str, Any] = {
     "logger_accuracy": 0.01,
@@ -20,10 +22,6 @@ _DEFAULTS: dict[str, Any] = {
     "trial_step": 5,
     "samples": 500,
 }
-_PRESETS: dict[str, dict[str, Any]] = {
-    "leak-monitoring": {"delta_d": 2.0, "logger_accuracy": 0.05, "site_thresholds": True},
-    "field-test": {"logger_accuracy": 0.1, "elevation_error": 0.25},
-}
 
 
 def with_corrected_defaults(study: Mapping[str, Any]) -> dict[str, Any]:
@@ -33,7 +31,7 @@ def with_corrected_defaults(study: Mapping[str, Any]) -> dict[str, Any]:
     """
     if not _is_version_1(study) or not _DEFAULTS.keys() <= study.keys():
         return dict(study)
-    defaults = _DEFAULTS | _PRESETS.get(str(study.get("preset")), {})
+    defaults = _DEFAULTS | PAPER_PRESETS.get(str(study.get("preset")), {})
     unchanged = {name for name, value in defaults.items() if study.get(name) == value}
     return {name: value for name, value in study.items() if name not in unchanged}
 

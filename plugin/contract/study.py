@@ -13,7 +13,7 @@ from .errors import InputError, did_you_mean
 from .files import check_format, read_json, write_json
 from .language import tr
 from .migration import with_corrected_defaults
-from .settings.accuracy import AccuracySettings
+from .settings.accuracy import PAPER_PRESETS, AccuracySettings
 from .settings.campaign import CampaignSettings
 from .settings.declare import PATH_KINDS, Setting, flag_of, name_of
 from .settings.design import FIELD_TEST_PRESET, DesignSettings
@@ -22,7 +22,7 @@ from .settings.general import GeneralSettings
 from .settings.genetic import GeneticSettings
 from .settings.grouping import GroupingSettings
 from .settings.how_many import HowManySettings
-from .settings.leaks import LEAK_MONITORING_PRESET, PAPER_PRESETS, LeakSettings
+from .settings.leaks import LEAK_MONITORING_PRESET, LeakSettings
 from .settings.loads import LoadSettings
 from .settings.output import OutputSettings
 from .settings.pack import PackSettings

@@ -18,6 +18,12 @@ _FOR_LEAKS = {"method": LEAK_METHODS}
 _IN_THE_FIELD = {"errors": ("field",)}
 _SMALLEST_CHANGE_M = 0.01
 LOGGER_NOISE_AND_OFFSET_M = {"basic": (0.25, 0.3), "standard": (0.1, 0.15), "precise": (0.02, 0.05)}
+# What each preset adds under the papers' errors, which leave these to the user. A temporary logger
+# on a hydrant is less sure than its sensor, and its height is seldom surveyed.
+PAPER_PRESETS: dict[str, dict[str, Any]] = {
+    "field-test": {"logger_accuracy": 0.1, "elevation_error": 0.25},
+    "leak-monitoring": {"delta_d": 2.0, "logger_accuracy": 0.05, "site_thresholds": True},
+}
 
 
 @dataclass(frozen=True)

@@ -91,6 +91,3 @@ class DesignSettings:
 
 
 FIELD_TEST_PRESET: dict[str, Any] = {"auto_flow_tests": 5, "auto_demand_groups": 3}
-# Its loggers' accuracy and error in elevation under the papers' errors: a temporary logger on a
-# hydrant is less sure than its sensor, and its height is seldom surveyed.
-PAPERS_FIELD_TEST_M = 0.1, 0.25

@@ -191,10 +191,6 @@ class LeakSettings:
 
 
 LEAK_MONITORING_PRESET: dict[str, Any] = {"method": "coverage", "night": True, "weigh_by": "length"}
-# What a preset adds with the papers' errors, which say nothing of leaks' sizes or thresholds.
-PAPER_PRESETS: dict[str, dict[str, Any]] = {
-    "leak-monitoring": {"delta_d": 2.0, "logger_accuracy": 0.05, "site_thresholds": True}
-}
 
 
 def gap_text(gap: float) -> str:

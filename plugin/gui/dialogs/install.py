@@ -79,7 +79,7 @@ class InstallDialog(QDialog):
         self._stepped.connect(self.status.setText)
         self.details = QPlainTextEdit(readOnly=True, visible=False)
         buttons = QDialogButtonBox()
-        self.install = buttons.addButton(tr("Install"), QDialogButtonBox.ButtonRole.AcceptRole)
+        self.install = buttons.addButton(tr("Install them"), QDialogButtonBox.ButtonRole.AcceptRole)
         self.cancel = buttons.addButton(QDialogButtonBox.StandardButton.Cancel)
         self.install.clicked.connect(self._start)
         self.cancel.clicked.connect(self._give_up)

@@ -8,7 +8,6 @@ import numpy as np
 
 from ....contract.errors import InputError, some_of
 from ....contract.language import tr
-from ....contract.settings.design import PAPERS_FIELD_TEST_M
 from ....contract.units import PRESSURE_UNITS
 from ...jobs.job import Job
 from ...parameters.errors import errors_of
@@ -96,11 +95,7 @@ def noise_and_offset_m(job: Job) -> tuple[float, float]:
     if given.errors == "field":
         errors = errors_of(job)
         return errors.noise_m, errors.offset_m
-    if job.study.general.preset != "field-test":
-        return given.logger_accuracy, given.elevation_error
-    noise_m, offset_m = PAPERS_FIELD_TEST_M
-    offset_m = offset_m if given.elevation_error_ is None else given.elevation_error_
-    return given.logger_accuracy_ or noise_m, offset_m
+    return given.logger_accuracy, given.elevation_error
 
 
 def _logger_accuracies(job: Job, usual_m: float) -> FloatArray:

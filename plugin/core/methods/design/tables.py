@@ -93,7 +93,7 @@ def _variances(layout: Layout, units: Units) -> Table:
 
 def flow_tests(plan: Plan, tests: list[dict[str, Any]]) -> list[Table]:
     columns = {
-        "node": Column(tr("Open")),
+        "node": Column(tr("To open")),
         "day": Column(tr("Day")),
         "clock_time": Column(tr("Time")),
         "flow_lps": Column(tr("Flow"), "flow"),
