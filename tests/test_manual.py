@@ -61,7 +61,7 @@ def test_every_link_leads_somewhere_and_every_file_is_linked():
 
 
 def test_every_flag_named_exists():
-    ours = {*map(flag_of, SETTINGS), "--json", "--help", "--workers", "--save-study"}
+    ours = {*map(flag_of, SETTINGS), "--json", "--help", "--workers", "--save-study", "--language"}
     for page in PAGES.values():
         prose = re.sub(r"^```.*?^```", "", page.read_text("utf-8"), flags=re.M | re.S)
         code = " ".join(re.findall(r"`([^`]*)`", prose))
