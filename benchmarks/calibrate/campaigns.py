@@ -47,7 +47,7 @@ def run(folder: Path) -> Iterator[Finding]:
     accused = sum(each.accused for each in trials[_SHUT:])
     yield Finding("Sound networks with any suspect", f"{accused} of {_SOUND}", "0", not accused)
     for name in trials[0].covered:
-        share = np.mean([each.covered[name] for each in trials])
+        share = float(np.mean([each.covered[name] for each in trials]))
         yield Finding(
             f"90% intervals hold {name}", f"{share:.0%}", "80 to 97%", 0.8 <= share <= 0.97
         )

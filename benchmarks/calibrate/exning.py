@@ -70,7 +70,7 @@ def run(folder: Path) -> Iterator[Finding]:
         after <= 0.45,
     )
     network = read_network(fitted)
-    low, high = (end(network.roughness[network.is_pipe]) for end in (np.min, np.max))
+    low, high = (float(end(network.roughness[network.is_pipe])) for end in (np.min, np.max))
     yield Finding("Its C", f"{low:.0f} to {high:.0f}", "30 to 160", low >= 30 and high <= 160)
     valve = result["valves"][0]
     yield Finding(

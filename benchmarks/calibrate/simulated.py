@@ -46,7 +46,7 @@ def run_epanet(
     text: str, count: int, step_s: int = 3600, heads: dict[int, FloatArray] | None = None
 ) -> Run:
     """`heads` are those of reservoirs at each time, by node."""
-    found = []
+    found: list[tuple[FloatArray, FloatArray]] = []
     with Project(text) as project:
         length, flow = project.units.size("length"), project.units.size("flow")
         project.set_time(Time.DURATION, count * step_s)

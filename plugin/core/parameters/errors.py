@@ -93,7 +93,7 @@ def errors_of(job: Job) -> ErrorModel:
         *(*_OF_RESISTANCE, *_OF_DEVICES, "group_demand", "junction_demand", "structure_share"),
     )
     if findings := findings_of(job):
-        errors = ErrorModel(**vars(errors) | findings.errors)
+        errors = replace(errors, field=True, **findings.errors)
     if settings.roughness_error is not None:
         errors = errors.scaled(settings.roughness_error / errors.pipe_resistance, *_OF_RESISTANCE)
     if settings.demand_error_ is not None:
