@@ -130,7 +130,15 @@ class HeadLoss:
             table[pipes, 0], table[pipes, 1] = power_law(
                 self._formula, *self._sizes, point.roughness[pipes]
             )
-        for link in self._devices[point.state[self._devices] > State.CLOSED].tolist():
+        devices, setting = (
+            self._devices[point.state[self._devices] > State.CLOSED],
+            point.conditions.setting,
+        )
+        is_throttle = self._kind[devices] == LinkKind.TCV  # a district may have hundreds
+        throttles = devices[is_throttle & (setting[devices] > 0)]
+        table[throttles, 0] = minor_resistance(setting[throttles], self._diameter_m[throttles])
+        table[throttles, 1], minor[throttles] = 2.0, 0.0
+        for link in devices[~is_throttle].tolist():
             if law := self._device_law(link, point):
                 table[link], minor[link] = law, 0.0
         resistance, exponent, least, most = table.T.copy()[:, :, None]
@@ -178,8 +186,6 @@ class HeadLoss:
             return None
         if kind == LinkKind.PCV and setting <= 0:
             return _DeviceLaw(_SHUT_RESISTANCE, 2.0)
-        if kind == LinkKind.TCV:
-            return _DeviceLaw(float(minor_resistance(setting, self._diameter_m[link])), 2.0)
         if kind == LinkKind.PCV:
             # Its coefficient is read from the solution, which a trickle does not reveal.
             limit = np.inf if abs(start - end) > 1e-4 else 0.0

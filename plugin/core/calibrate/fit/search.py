@@ -20,7 +20,7 @@ from .space import Defect, Role
 _MOST_STEPS = 15
 _LONGEST_STEP = 1.5  # in the log of any resistance
 _SHORTENINGS = (1.0, 0.4, 0.15, 0.05)
-_SETTLED = 0.5  # the gain in twice the log of the probability
+_SETTLED = 1.0  # the gain in twice the log of the probability
 _NEAR = 30.0
 _RESIZINGS = 4
 
@@ -89,6 +89,9 @@ class Search:
 
         space, before = self.forward.space, cost_of(trial)
         step = linear.unknowns - trial.unknowns
+        hoped = linear.weights @ linear.covariance @ linear.weights
+        if before - hoped - (linear.unknowns**2 / linear.variances).sum() < _SETTLED:
+            return trial, before, 0.0
         resisting = np.isin(space.role, (Role.GROUP, Role.PIPE, Role.THROTTLE))
         step /= max(np.abs(space.matrix @ (step * resisting)).max() / _LONGEST_STEP, 1.0)
         for share in _SHORTENINGS:
