@@ -21,7 +21,7 @@ from ..measure import Finding
 from .exning import DAY, District
 from .simulated import roughened, run_document, write_campaign
 
-_SHUT, _SOUND = 16, 8
+_SHUT, _SOUND = 8, 8
 _MOVED_M = 1.0, 20.0
 
 

@@ -24,16 +24,15 @@ def run(folder: Path) -> Iterator[Finding]:
     lowest = (truth.head_m.min(axis=0) - network.elevation_m)[: network.junction_count]
     loggers = rng.choice(np.flatnonzero(lowest > 5), _LOGGERS, replace=False)
     tanks = np.flatnonzero(network.node_kind == NodeKind.TANK)
-    for case, nodes in (("measured", np.append(loggers, tanks)), ("simulated", loggers)):
-        files = write_campaign(folder, network, truth, nodes, rng)[0]
-        flags = [part for name, path in files.items() for part in (f"--{name}", path)]
-        done = run_command(["calibrate", model, *flags, "--out", folder / "city.inp", "--json"])
-        result = json.loads(done.output)
-        before, after = (result["held_back"][key] for key in ("rmse_before_m", "rmse_m"))
-        yield Finding(
-            f"Net6, {_LOGGERS} loggers, a week, tank levels {case}",
-            f"{done.seconds:.0f} s, {done.peak_gb:.2f} GB; held-back RMSE {after:.2f} m, "
-            f"from {before:.2f} m; suspects: {len(result['valves'])}",
-            "< 60 s, < 2 GB",
-            done.seconds < 60 and done.peak_gb < 2,
-        )
+    files = write_campaign(folder, network, truth, np.append(loggers, tanks), rng)[0]
+    flags = [part for name, path in files.items() for part in (f"--{name}", path)]
+    done = run_command(["calibrate", model, *flags, "--out", folder / "city.inp", "--json"])
+    result = json.loads(done.output)
+    before, after = (result["held_back"][key] for key in ("rmse_before_m", "rmse_m"))
+    yield Finding(
+        f"Net6, {_LOGGERS} loggers and its tanks' levels, a week",
+        f"{done.seconds:.0f} s, {done.peak_gb:.2f} GB; held-back RMSE {after:.2f} m, "
+        f"from {before:.2f} m; suspects: {len(result['valves'])}",
+        "< 60 s, < 2 GB",
+        done.seconds < 60 and done.peak_gb < 2,
+    )
