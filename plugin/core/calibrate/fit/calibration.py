@@ -38,7 +38,7 @@ from .timing import in_step
 _SEEN_SHARE = 0.5  # of a zone's further demand, that passes a meter
 _MOST_ROUNDS = 3
 _STEPS_TIMES_LINKS = 8_000_000  # of all the whole runs that may be spent on one refinement
-_SAME_RUN = 0.2  # of the noise: the whole run and the loads agree
+_SAME_RUN = 0.4  # of the noise: the whole run and the loads agree
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -59,13 +59,17 @@ class Forward:
         self.demands_lps = [each.demand_lps * customers for each in loads.conditions]
         self.customers = customers
 
-    def trial(self, unknowns: FloatArray, defects: Sequence[Defect] = ()) -> Trial:
+    def trial(
+        self, unknowns: FloatArray, defects: Sequence[Defect] = (), some: IndexArray | None = None
+    ) -> Trial:
+        """Under all the loads, or `some` of them."""
         values, model, loads = self.space.values(unknowns), self._model, self.loads
         found = with_losses(defects, values)
         network = self._throttled(found)
         roughness = self.space.scale.roughness(values.departures[: len(network.link_ids)])
-        points = []
-        for conditions, slot in zip(loads.conditions, loads.slots):
+        points, slots = [], loads.slots
+        for load in range(len(slots)) if some is None else some:
+            conditions, slot = loads.conditions[load], slots[load]
             model.accuracy = GOOD_FOR_CHOOSING
             points.append(model.solve(self._changed(conditions, slot, values, found), roughness))
         heads = np.array([point.head_m[loads.junctions] for point in points]) + values.offsets_m

@@ -21,7 +21,7 @@ _MOST_ROWS_TIMES_LINKS, _FEWEST_LOADS = 2_000_000, 4
 _MOMENTS_PER_HOUR, _MOMENTS_PER_DRAW = 8, 6
 _UNLIKE_M = 1.0
 _WHOLE_FLOW_M = 3.0  # a meter's largest flow counts as this much head, in telling states apart
-_FURTHER_LOADS = 12
+_FURTHER_LOADS, _LOADS_PER_DRAW = 3, 3
 _OUTLYING = 4.5  # median deviations: three standard ones
 
 
@@ -95,13 +95,14 @@ def loads_of(run: Replay, fitted: list[BoolArray], slot_s: int, most: int) -> Lo
     days = np.concatenate([records[at].times_s[usable[at]] for at in compared]) // DAY_S
     if (on_fitted_days := np.isin(kept // DAY_S, days)).any():
         kept = kept[on_fitted_days]
-    chosen = states.representatives(kept, most)
+    drawn = [each.sensor.element for each in records if each.sensor.boundary]
+    chosen = states.representatives(kept, most, _FURTHER_LOADS + _LOADS_PER_DRAW * len(drawn))
     load_of_kept = states.nearest(kept, chosen)
     return Loads(
         np.array(heads + flows, dtype=np.intp),
         np.array([records[at].sensor.element for at in heads], dtype=np.intp),
         np.array([records[at].sensor.element for at in flows], dtype=np.intp),
-        np.array([each.sensor.element for each in records if each.sensor.boundary], dtype=np.intp),
+        np.array(drawn, dtype=np.intp),
         [_mean_conditions(run, time, kept[load_of_kept == at]) for at, time in enumerate(chosen)],
         slot_s,
         [
@@ -126,13 +127,13 @@ class _States:
     def is_known(self, time_s: int) -> bool:
         return bool(self._known[self._steps(np.array([time_s]))[0]])
 
-    def representatives(self, kept: IndexArray, most: int) -> IndexArray:
+    def representatives(self, kept: IndexArray, most: int, further: int) -> IndexArray:
         """The most typical moment of each slot, and then those that are least like them."""
         slots, values, chosen = self._slots(kept), self._values[self._steps(kept)], []
         for slot in np.unique(slots):
             own = values[slots == slot]
             chosen.append(kept[slots == slot][np.abs(own - own.mean(axis=0)).max(axis=1).argmin()])
-        for _ in range(min(_FURTHER_LOADS, max(most - len(chosen), _FEWEST_LOADS))):
+        for _ in range(min(further, max(most - len(chosen), _FEWEST_LOADS))):
             nearest = np.array(chosen)[self.nearest(kept, np.array(chosen))]
             gap = np.abs(values - self._values[self._steps(nearest)]).max(axis=1)
             if gap.max() < _UNLIKE_M:

@@ -10,20 +10,21 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.linalg import solve_triangular
+from scipy.linalg import cholesky, solve_triangular
 from scipy.special import logsumexp
 
 from ....contract.errors import SolveError
 from ....contract.language import tr
-from ...support.arrays import BoolArray, FloatArray
+from ...support.arrays import BoolArray, FloatArray, IndexArray
 from ...support.monitor import Monitor
 from .evidence import Family
+from .forward import Trial
 from .screening import priors, shortlist
 from .search import Estimate, Search
 from .space import MOST_DEFECTS, Defect, Role, State
 
 _SOLVES_TIMES_LINKS = 1_500_000
-_SHORTLIST = 30, 120
+_SHORTLIST, _FINALISTS = (30, 120), 32
 _MOST_REFITS, _REFIT_STEPS = 5, 8
 _WORTH_A_LOOK = 0.0  # the log of the odds on any defect, by the screening
 _WORTH_A_REFIT = 6.0  # the log of the odds, below the best explanation so far
@@ -110,24 +111,43 @@ class _Inquiry:
 
     def _signatures(self, plain: Estimate, prior: dict[State, FloatArray]) -> FloatArray:
         """[defect, row]: what each of the shortlist does to the readings, by a full solve."""
-        search, trial, signatures = self._search, plain.trial, []
+        search, trial = self._search, plain.trial
         size = len(trial.network.link_ids) * len(trial.points)
         most = int(np.clip(_SOLVES_TIMES_LINKS // size, *_SHORTLIST))
         listed, odds = shortlist(search, [plain, self._sound], prior, most)
         if odds < _WORTH_A_LOOK and not self._is_strained:
             return np.zeros((0, 0))
+        # Two loads sort out most of the list, at a fraction of the cost of them all.
+        busiest = np.argsort(-np.sum(search.forward.demands_lps, axis=1), kind="stable")
+        some = np.unique(busiest[[0, len(busiest) // 2]])
+        signatures = self._solved(trial, listed, some, self._monitor.stretch(0, 0.2))
+        if len(signatures) > _FINALISTS:
+            rows, linear = np.isin(np.nonzero(search.rows)[1], some), plain.linear
+            root = cholesky(linear.root[rows] @ linear.root[rows].T, lower=True)
+            white = solve_triangular(root, signatures.T, lower=True).T
+            left = solve_triangular(root, linear.innovation[rows], lower=True) - white
+            best = np.sort(np.argsort(-self._gain(left, white), kind="stable")[:_FINALISTS])
+            self._defects = [self._defects[at] for at in best]
+        return self._solved(trial, self._defects, np.sort(busiest), self._monitor.stretch(0.2, 0.5))
+
+    def _solved(
+        self, trial: Trial, listed: list[Defect], loads: IndexArray, monitor: Monitor
+    ) -> FloatArray:
+        """The signatures under these loads. Only defects that cut nobody off are kept."""
+        search, signatures, self._defects = self._search, [], []
         needed = trial.network.base_demand_lps != 0
         needed[search.forward.loads.junctions] = True
-        supplied = sum(point.supplied[needed].sum() for point in trial.points)
+        supplied = sum(trial.points[load].supplied[needed].sum() for load in loads)
         for done, defect in enumerate(listed):
-            self._monitor.progress(done / len(listed) / 2, tr("Looking for shut valves"))
-            if self._monitor.stopping:
+            monitor.progress(done / len(listed), tr("Looking for shut valves"))
+            if monitor.stopping:
                 return np.zeros((0, 0))
             with suppress(SolveError):
-                tried = search.forward.trial(trial.unknowns, [*trial.defects, defect])
+                tried = search.forward.trial(trial.unknowns, [*trial.defects, defect], loads)
                 if sum(point.supplied[needed].sum() for point in tried.points) >= supplied:
                     self._defects.append(defect)
-                    signatures.append((tried.readings - trial.readings)[search.rows])
+                    moved = tried.readings - trial.readings[:, loads]
+                    signatures.append(moved[search.rows[:, loads]])
         return np.array(signatures)
 
     def _first_odds(self, plain: Estimate, signatures: FloatArray) -> tuple[FloatArray, BoolArray]:
