@@ -187,7 +187,9 @@ class _Inquiry:
             found[closer], nearest[closer] = gain[closer], distance[closer]
             square = (white**2).sum(axis=1)
             gaps[closer] = (square[:, None] + square - 2 * white @ white.T)[closer]
-            waiting &= distance > _ALIKE
+            # A bad fit has such large errors that all defects look alike to it.
+            if not self._is_strained or fit.log_evidence > self._sound.log_evidence:
+                waiting &= distance > _ALIKE
         # What was not fitted, nor is like one that was, cannot outrank the fits.
         fitted = found[list(self._fits)].max(initial=-np.inf)
         return np.where(nearest > _ALIKE, np.minimum(found, fitted - 1), found), gaps

@@ -1,13 +1,17 @@
 import csv
+from threading import Event
 
 import numpy as np
 import pytest
 
 import loggerplan
-from loggerplan import InputError
+from loggerplan import InputError, Study
 from loggerplan.plugin.contract.times import parse_time
 from loggerplan.plugin.core.network import edit
+from loggerplan.plugin.core.network.document import Row
 from loggerplan.plugin.core.network.read import document_of, read_network
+from loggerplan.plugin.core.run.session import Session
+from loggerplan.plugin.core.support.monitor import Monitor
 
 
 def parameter(result, kind, name=None):
@@ -176,3 +180,42 @@ def test_a_pipe_that_carries_nothing_is_said_to_be_uninformed(plain):
 def test_nothing_to_fit_is_refused(plain):
     with pytest.raises(InputError, match="No reading is left"):
         plain.calibrate(out=None, leave_out=list(plain.result["offsets_m"]))
+
+
+def test_a_hydrant_test_narrows_the_error_bars_and_is_no_demand(campaign):
+    flows = [6.0 * (hour in (2, 3)) for hour in range(24)]
+
+    def open_hydrant(real):
+        edit.set_pattern(real, "test", flows)
+        real.rows("DEMANDS").append(Row(["H", "1", "test"]))
+
+    stub = "[JUNCTIONS]\nH 20\n[PIPES]\nstub J32 H 5 100 120\n"
+    case = campaign(open_hydrant, more=stub)
+    with case.files["sensors"].open("a") as file:
+        file.write("hydrant,H,flow,l/s\n")
+    lines = case.files["readings"].read_text("utf-8").splitlines()
+    case.files["readings"].write_text(
+        "\n".join(f"{line},{flow}" for line, flow in zip(lines, ["hydrant", *flows])), "utf-8"
+    )
+    tested, plain = case.calibrate(), campaign(more=stub).calibrate()
+    assert (tested["valves"], tested["changes"]["zones"]) == ([], {})
+    assert tested["rmse_m"] < 0.08
+    assert {"H": 6.0} in [load["draws_lps"] for load in tested["findings"]["loads"]]
+    with_test, without = (parameter(each, "roughness", "S22") for each in (tested, plain))
+    assert with_test["high"] - with_test["low"] < without["high"] - without["low"]
+
+
+def test_flow_meters_alone_correct_the_demand(campaign):
+    def grow(real):
+        edit.scale_demands(real, dict.fromkeys(real.ids("JUNCTIONS"), 1.2))
+
+    result = campaign(grow, meters=("main",)).calibrate(leave_out=[f"L{at}" for at in range(10)])
+    assert result["rmse_lps"] < result["fitted"]["rmse_before_lps"] / 5
+
+
+def test_stopping_gives_the_best_so_far(plain):
+    stop = Event()
+    monitor = Monitor(lambda _, doing: doing == "Fitting the model" and stop.set(), stop=stop)
+    result = Session().run(Study("calibrate", plain.model, **plain.files), monitor)
+    assert result.stopped
+    assert result["rmse_m"] < result["rmse_before_m"]
