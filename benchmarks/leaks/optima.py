@@ -1,4 +1,4 @@
-"""Proven optima under the papers' errors, Chama, the BattLeDIM sensors, and two cities."""
+"""Proven optima under the papers' errors, Chama, the BattLeDIM sensors, and a city."""
 
 from __future__ import annotations
 
@@ -40,7 +40,6 @@ def on_public_models() -> Iterator[Finding]:
     town = network_file("L-Town.inp")
     yield from _against_chama(town, _L_TOWN, (33,))
     yield from _noticing(town, network_file("L-Town-sensors.csv"))
-    yield _city(network_file("BWSN2.inp"))
 
 
 def _optima(model: Path) -> Iterator[Finding]:
