@@ -82,8 +82,11 @@ class Marks:
     def badge(self) -> QgsSymbol:
         if self.shape == "logger":
             return _logger_symbol(WHITE, self.colour)
-        if self.hollow:
-            return marker(self.shape, CLEAR, self.size_mm, self.colour, 0.45)
+        if self.hollow:  # on a white edge, so that it shows on dark colours
+            symbol = marker(self.shape, CLEAR, self.size_mm, self.colour, 0.45)
+            edge = marker(self.shape, CLEAR, self.size_mm, WHITE, 1.1)
+            symbol.insertSymbolLayer(0, edge.symbolLayer(0).clone())
+            return symbol
         return marker(self.shape, self.colour, self.size_mm, WHITE, 0.3)
 
 

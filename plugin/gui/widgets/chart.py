@@ -152,7 +152,7 @@ class ChartWidget(QWidget):
             QPointF(4, line - 2), self._units.label(tr(chart.y_label), chart.y_quantity)
         )
         across = self._units.label(tr(chart.x_label), chart.x_quantity)
-        if chart.by_count:
+        if chart.by_count and chart.series and len(chart.series[0].x) > 1:
             across = tr("{loggers} · click to choose").format(loggers=across)
         painter.drawText(QRectF(0, plot.bottom() + line, self.width(), line + 4), _CENTRED, across)
 
@@ -196,7 +196,8 @@ class ChartWidget(QWidget):
                 painter.drawEllipse(at, 4.5, 4.5)
             if point.x == self._recommended:
                 painter.setPen(ink)
-                painter.drawText(QRectF(at.x() - 10, at.y() - 22, 20, 18), _CENTRED, "★")
+                top = at.y() + (4 if at.y() - plot.top() < 16 else -22)  # clear of the title
+                painter.drawText(QRectF(at.x() - 10, top, 20, 18), _CENTRED, "★")
 
     def _paint_legend(
         self, painter: QPainter, plot: QRectF, colours: tuple[str, ...], ink: QColor
