@@ -21,7 +21,7 @@ from ..contract.language import tr, translatable
 from .panels.panel import Panel, panel_classes
 from .state.pages import Page, Step
 from .state.session import Session
-from .widgets.parts import Notice, folding_box, load_form, scroll_to, theme_icon
+from .widgets.parts import Notice, entitle, folding_box, load_form, scroll_to, theme_icon
 
 # Each step's title, and that of its lower page.
 _TITLES = {
@@ -105,8 +105,7 @@ class StudyView(QWidget):
 
     def _entitle(self, panel: Panel) -> None:
         title = f"{tr(panel.title)}: {status}" if (status := panel.status()) else tr(panel.title)
-        title = self.fontMetrics().elidedText(title, Qt.TextElideMode.ElideRight, 290)
-        self._frames[panel].setTitle(title.replace("&", "&&"))
+        entitle(self._frames[panel], title)
 
     def _connect(self) -> None:
         session = self.session

@@ -21,7 +21,7 @@ from ..state.result_studies import staleness
 from ..state.scores import headline_of, loggers_text, main_chart_of, says_something
 from ..state.session import Session
 from ..widgets.chart import Point
-from ..widgets.parts import Notice, column, load_form, main_button, text_label
+from ..widgets.parts import Notice, column, load_form, main_button, scroll_to, text_label
 from .panel import Panel
 
 _PLOT_PX = 64
@@ -69,6 +69,7 @@ class ResultsPanel(Panel):
         tip = tr("Write the sites as a shapefile, GeoPackage, table or GPS file")
         self.export_button = main_button(tr("Export…"), tip)
         self.buttons = [self.export_button]
+        self._seen: Result | None = None
         self.layout_box.activated.connect(self._choose_layout)
         self.export_button.clicked.connect(
             lambda: when_current(session, lambda: export_layout(session))
@@ -85,6 +86,9 @@ class ResultsPanel(Panel):
         self._list_layouts()
         if result is None:
             return
+        if result is not self._seen and not outcome.is_partial:
+            self._seen = result
+            scroll_to(self)  # wherever the last result was left
         headline = headline_of(result, outcome.layout)
         if (score := outcome.score) is not None:
             headline = headline_of(score, next(iter(score.layouts), None))

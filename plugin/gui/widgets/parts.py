@@ -13,7 +13,7 @@ from qgis.core import QgsApplication, QgsSymbol, QgsSymbolLayerUtils
 from qgis.gui import QgsCollapsibleGroupBoxBasic
 from qgis.PyQt import uic
 from qgis.PyQt.QtCore import QPoint, QSize, Qt, QTimer
-from qgis.PyQt.QtGui import QIcon
+from qgis.PyQt.QtGui import QFontMetrics, QIcon
 from qgis.PyQt.QtWidgets import (
     QComboBox,
     QFrame,
@@ -32,9 +32,10 @@ from qgis.PyQt.QtWidgets import (
 from ...contract.errors import without_flags
 from ...contract.language import tr
 from ...gis.symbols import BLUE, CLEAR, WHITE, marker
-from .messages import show_text
+from .messages import show_text, tooltip
 
 ROOT = Path(__file__).resolve().parents[3]
+_TITLE_PX = 315
 _BRIEF = 75
 _FORM_TEXT = re.compile("(?<=<string>)[^<]+")
 
@@ -143,8 +144,19 @@ def empty(layout: QLayout) -> None:
             widget.deleteLater()
 
 
+def entitle(box: QgsCollapsibleGroupBoxBasic, title: str) -> None:
+    """A title cannot wrap, so one that would widen the dock is cut short."""
+    font = box.font()
+    font.setBold(True)
+    metrics = QFontMetrics(font)
+    shown = metrics.elidedText(title, Qt.TextElideMode.ElideRight, _TITLE_PX)
+    box.setTitle(shown.replace("&", "&&"))
+    box.setToolTip("" if shown == title else tooltip(title))
+
+
 def folding_box(title: str, content: QWidget, collapsed: bool) -> QgsCollapsibleGroupBoxBasic:
-    box = QgsCollapsibleGroupBoxBasic(title.replace("&", "&&"))
+    box = QgsCollapsibleGroupBoxBasic()
+    entitle(box, title)
     layout = QVBoxLayout(box)
     layout.setContentsMargins(6, 6, 6, 6)
     layout.addWidget(content)
