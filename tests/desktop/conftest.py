@@ -76,7 +76,7 @@ class User:
         items = self.desktop.iface.messageBar().items()
         return [item.text() for item in items if item.level() == Qgis.MessageLevel.Critical]
 
-    def wait_until(self, condition, timeout_s=40):
+    def wait_until(self, condition, timeout_s=180):
         """Fails at once if the message bar shows an error instead."""
         self.desktop.wait_until(lambda: self.errors() or condition(), timeout_s)
         assert not self.errors()

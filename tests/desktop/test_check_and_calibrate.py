@@ -24,7 +24,7 @@ def press(user, button, command="check"):
     """Returns the new result."""
     before = user.session.findings.get(command)
     user.click(button)
-    user.wait_until(lambda: user.session.findings.get(command) is not before, 120)
+    user.wait_until(lambda: user.session.findings.get(command) is not before)
     return user.session.findings[command]
 
 

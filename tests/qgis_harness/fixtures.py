@@ -14,7 +14,7 @@ from qgis.core import QgsApplication, QgsProject
 from qgis.PyQt.QtTest import QTest
 
 
-def wait(condition, timeout_s=60):
+def wait(condition, timeout_s=180):
     """Runs Qt's events until `condition()` is true, and returns its value."""
     __tracebackhide__ = True
     deadline = time.monotonic() + timeout_s

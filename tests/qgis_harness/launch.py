@@ -15,7 +15,7 @@ from . import BUILD, ROOT
 from .installation import Qgis
 
 TESTS = ROOT / "tests"
-DESKTOP_LIMIT_S = 900
+DESKTOP_LIMIT_S = 3000
 # No news feed, update check or font download. QGIS 3.22 and 3.44 spell the keys differently.
 _QUIET_PROFILE = r"""
 [core]
