@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from pathlib import Path
 
-SIDE_LAYERS = {"meters": "new_meters", "flow_tests": "flow_tests"}  # and their files' names
+# Each with the end of its file's name.
+SIDE_LAYERS = {"meters": "new_meters", "flow_tests": "flow_tests", "suspects": "suspects"}
+COMPANIONS = {"loggers": ("meters", "flow_tests"), "changes": ("suspects",)}
 
 
 def side_file(path: Path, layer: str) -> Path:

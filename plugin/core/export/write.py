@@ -13,7 +13,7 @@ from ...contract.files import cannot_write, check_writable, refuse_overwriting, 
 from ...contract.language import tr
 from ...contract.result import Result
 from ...contract.settings.campaign import COMPARING
-from ...contract.side_layers import SIDE_LAYERS, side_file
+from ...contract.side_layers import COMPANIONS, side_file
 from ...contract.study import Study
 from ..network.model import Network
 from .points import Points, points_of
@@ -116,7 +116,7 @@ def write_points(path: Path, layers: list[Points], inputs: list[str]) -> list[Pa
     form, (first, *others) = FORMATS[path.suffix.lower()], layers
     # An earlier export's flow meters would pass for this layout's.
     written = [points.name for points in others]
-    obsolete = [name for name in SIDE_LAYERS if first.name == "loggers" and name not in written]
+    obsolete = [name for name in COMPANIONS.get(first.name, ()) if name not in written]
     if path.suffix.lower() == ".gpkg" and _has_content(path):
         from .layers import update_geopackage
 

@@ -28,8 +28,6 @@ def test_the_picture_names_the_loggers_and_shows_what_they_miss(town, write_mode
     )
     share = Session().run(study).detectable_share
     assert {"model.inp: 1 new logger", r"$\no$", "≤ 0.01: not in view"} <= set(texts)
-    assert any(
-        f"have {share:.1%} of the junctions in view.\nIn view: 0.100 L/s" in t for t in texts
-    )
+    assert any(f"have {share:.1%} of the junctions in view.\nIn view: 0.1 L/s" in t for t in texts)
     pixels = np.round(imread(tmp_path / "map.png")[..., :3] * 255)
     assert (pixels == (0xD5, 0x5E, 0x00)).all(axis=2).sum() > 500  # the logger, and its key

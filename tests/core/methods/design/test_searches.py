@@ -112,7 +112,7 @@ def test_low_rank_updates_equal_full_inverses():
 
 def test_enumeration_refuses_a_hopeless_size_before_it_starts(town):
     steps = []
-    with pytest.raises(LimitError, match=r"about 10\^2\d layouts"):
+    with pytest.raises(LimitError, match=r"≈ 10\^2\d layouts"):
         loggerplan.design(town, search="enumerate", progress=lambda _, doing: steps.append(doing))
     assert "Finding the sensitivities" not in steps
 

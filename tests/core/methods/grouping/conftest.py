@@ -11,18 +11,18 @@ from loggerplan.plugin.core.run.session import Session
 # Each branch's first pipe is metered. B's is drawn against the flow.
 TREE = """
 [JUNCTIONS]
-Hub 0 0
-A1 0 2 day
-A2 0 1 day
-A3 0 3 day
-B1 0 1.5 day
-B2 0 2.5 day
-B3 0 1 day
-C1 0 2 night
-C2 0 1 night
-C3 0 2 night
+Hub 5 0
+A1 5 2 day
+A2 5 1 day
+A3 5 3 day
+B1 5 1.5 day
+B2 5 2.5 day
+B3 5 1 day
+C1 5 2 night
+C2 5 1 night
+C3 5 2 night
 [RESERVOIRS]
-R 60
+R 65
 [PIPES]
 Main R Hub 100 300 120
 A Hub A1 20 150 120
