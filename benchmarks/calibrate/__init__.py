@@ -1,1 +1,17 @@
-"""Calibration."""
+"""Calibration: a city's speed, a real district's error, and the truth of simulated campaigns."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from ..measure import Finding
+from . import campaigns, city, exning, rival
+
+
+def run() -> Iterator[Finding]:
+    """What needs only WNTR's files comes first."""
+    for part in (city, exning, campaigns, rival):
+        with TemporaryDirectory() as folder:
+            yield from part.run(Path(folder))
