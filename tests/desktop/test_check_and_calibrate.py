@@ -129,7 +129,7 @@ def test_the_screening_can_be_overruled_and_an_outdated_verdict_cannot_leave(use
 
     QgsProject.instance().write(str(tmp_path / "town.qgz"))
     user.reopen(tmp_path / "town.qgz")
-    user.wait_until(lambda: user.view)
+    user.wait_until(lambda: user.view and not user.session.worker.busy)
     user.panel("VerdictPanel")
     assert user.session.findings["check"]["rmse_m"] == shorter["rmse_m"]
     assert "L07" in user.drawn("sensors", "name") and offered(user) == ["Report…", "Calibrate"]

@@ -14,7 +14,9 @@ CAMPAIGN = {"readings_folder": str(EXAMPLE_READINGS), "sensors": str(EXAMPLE_SEN
 
 
 def run(command, model, **more):
-    wanted = dict.fromkeys(("OUTPUT", "LINK_VALUES", "FIGURES"), "TEMPORARY_OUTPUT")
+    wanted = dict.fromkeys(
+        ("OUTPUT" if command == "check" else "LINK_VALUES", "FIGURES"), "TEMPORARY_OUTPUT"
+    )
     outputs = processing.run(f"loggerplan:{command}", {"model": str(model)} | wanted | more)
     return outputs, json.loads(Path(outputs["FIGURES"]).read_bytes())
 
@@ -25,7 +27,9 @@ def test_the_model_that_calibrate_writes_checks_better(town, tmp_path):
     assert sorted(sensors) == sorted(each["sensor"] for each in before["sensors"])
     assert "L09" in (tmp_path / "report.html").read_text("utf-8")
 
-    outputs, fit = run("calibrate", town, **CAMPAIGN, out=str(tmp_path / "fitted.inp"))
+    outputs, fit = run(
+        "calibrate", town, **CAMPAIGN, until="2024-05-14", out=str(tmp_path / "fitted.inp")
+    )
     suspects = {row["link"] for row in outputs["LINK_VALUES"].getFeatures() if row["valves"]}
     assert suspects == {link for each in fit["valves"] for link in each["links"]} != set()
     assert run("check", outputs["out"], **CAMPAIGN)[1]["rmse_m"] < before["rmse_m"] / 2

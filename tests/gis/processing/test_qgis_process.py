@@ -15,6 +15,7 @@ from qgis.core import (
 )
 
 from loggerplan.plugin.contract.commands import COMMANDS
+from loggerplan.plugin.contract.example import EXAMPLE_READINGS, EXAMPLE_SENSORS
 from qgis_harness import ROOT
 from qgis_harness.launch import new_profile
 
@@ -25,8 +26,12 @@ def steps(example, folder):
     """Each command's inputs. A pair is another step's output."""
     placed, quick = ("place", "OUTPUT"), {"working_points": 1, "delta_d": 0.5}
     hydrants = {"hydrants": example / "hydrants.geojson"}
+    campaign = {"readings_folder": EXAMPLE_READINGS, "sensors": EXAMPLE_SENSORS}
+    campaign["until"] = "2024-05-13"
     return {
         "inspect": {},
+        "check": campaign,
+        "calibrate": {**campaign, "trust_valves": True},
         "sites": hydrants,
         "split": {"split": "PRV1", "part": "downstream", "part_model": folder / "part.inp"},
         "dmas": {"dma_polygons": example / "dmas.geojson", "dma_flows": example / "flows.csv"},
