@@ -30,10 +30,10 @@ def test_the_pack_and_the_shapefile_have_the_tests_on_show(user, desktop, town, 
     user.session.set("fit_on", "2027-03-01")
     desktop.choose_file(folder)
     user.click(user.panel("PackPanel").make_button)
-    user.wait_until((folder / "field-pack.pdf").exists, 90)
+    user.wait_until((folder / "field-pack.pdf").exists)
     layers = open_pack(folder / "field-pack.gpkg")
     assert opened(layers["flow_tests"]) == shown
     *_, sheet, manager = layers["print_pages"].getFeatures()
     assert (sheet["date"], sheet["time"]) == ("2027-03-02", shown[-1][0])
-    assert result.units.show(result.layout().uncertainty_m, "pressure") in manager["headline"]
+    assert f"{result.layout().uncertainty_m:.3f}\N{NO-BREAK SPACE}m" in manager["headline"]
     assert (folder / "field-pack.pdf").read_bytes().count(b"/Type /Page\n") == 7

@@ -39,7 +39,7 @@ def test_meters_come_from_clicks_a_table_or_a_layer(user, desktop, tmp_path):
     (action,) = panel.layer_menu.actions()
     action.trigger()
     user.wait_until(lambda: session.ids("meters") == ["P170", "P583"])
-    assert any("of feature 3" in text for text in desktop.messages())
+    assert any("of #3. Those meters are left out" in text for text in desktop.messages())
 
     table.write_text("link\nPump\nP9999\n")
     desktop.choose_file(table)

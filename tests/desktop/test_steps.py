@@ -102,7 +102,7 @@ def test_two_plain_questions_set_the_errors_and_the_result_says_what_was_assumed
     result = user.run()
     assert user.panel("ChartsPanel").charts.chart.chart.key == result.main_chart
     user.click(user.view.level_button)
-    assert user.session.page is Page.RESULT
+    assert user.session.page == Page.RESULT  # an earlier test may have reloaded the plugin
 
 
 def test_file_dialogs_start_at_the_model_and_remember_the_last_folder(user, desktop, tmp_path):
