@@ -72,3 +72,8 @@ def test_the_links_follow_from_the_one_that_the_owner_gives():
     parser.read_string(with_links(given))
     assert parser["general"]["homepage"] == "https://example.org/a%20b"
     assert parser["general"]["tracker"] == "https://example.org/a%20b/issues"
+
+
+def test_no_file_has_the_name_of_a_device_of_windows(archive):
+    device = re.compile(r"(^|/)(con|prn|aux|nul|com\d|lpt\d)([./]|$)", re.IGNORECASE)
+    assert not list(filter(device.search, archive.namelist()))

@@ -18,9 +18,9 @@ from ..tables.decoding import decode, is_binary, read_bytes, reading, whole_line
 from ..tables.timeline import Clock
 from ..tables.zones import ignores
 from .channel import LocalTimes, Log
+from .formats.bare_values import is_prn, read_prn
 from .formats.epanet import is_calibration_file, read_calibration_file
 from .formats.keller import is_keller, read_keller
-from .formats.prn import is_prn, read_prn
 from .formats.table import read_table_logs
 from .limits import Allowance, require_room_for
 
