@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.sparse import csr_array
+from scipy.special import stdtrit
 
 from ....network.model import LinkKind, NodeKind
 from ....parameters.departures import holds_a_head
@@ -133,8 +134,10 @@ class Parameters:
 
     def offsets(self, found_m: dict[str, float]) -> Iterator[Parameter]:
         sites = {each.sensor.name: each.sensor.site for each in self._work.campaign.records}
+        # How large offsets are is itself estimated from these few loggers, hence Student's t.
+        ninety = float(stdtrit(max(len(self._fitted.offsets_m), 3), 0.95))
         for at, name in enumerate(self._fitted.offsets_m):
-            offset, reach = found_m[name], NINETY * float(self._after.offsets_m[at])
+            offset, reach = found_m[name], ninety * float(self._after.offsets_m[at])
             yield Parameter(
                 *("offset", name, 0.0, offset, offset - reach, offset + reach),
                 *(bool(self._informed.offsets_m[at]), "pressure", (sites[name],)),
