@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -16,6 +16,8 @@ from ...parameters.svd_groups import demand_nodes, demand_vectors, memberships
 from ...support.arrays import BoolArray, FloatArray, IndexArray
 from ...support.parallel import Runner
 from .svd import choose_rows
+
+_WORTH_SPREADING = 2_000  # junctions. On smaller arrays, threads only queue for the GIL.
 
 
 @dataclass(frozen=True)
@@ -69,6 +71,8 @@ Choice = list[IndexArray]  # one working point's loggers, for each of the brief'
 def choose_through_day(job: Job, brief: Brief, runner: Runner) -> list[Choice | None]:
     """A choice per working point, or None where it does not solve."""
     solved = job.simulator.solved_day(runner)
+    if job.network.junction_count < _WORTH_SPREADING:
+        runner = replace(runner, executor=None)
     tasks = [(job.network, point, brief) for point in solved.values()]
     choices = list(runner.map(_choose, tasks, tr("Placing loggers through the day")))
     stands_for = np.cumsum([each.time_s in solved for each in job.day]) - 1
