@@ -18,8 +18,11 @@ from ...support.arrays import BoolArray, FloatArray, IndexArray
 from ...support.parallel import Runner
 from .alarms.alarm import Alarm
 from .search.objectives import Values
+from .sizes import sizes_to_notice
 
 SITES_AT_ONCE = 250
+# Of the usual sample. A junction's mean over several sizes scatters less, and costs more.
+_SHARE_FOR_SIZES = 0.3
 
 
 @dataclass(frozen=True)
@@ -42,11 +45,12 @@ def draw(job: Job, weights: FloatArray, seed: int) -> Tried:
         return Tried(everyone, weights[everyone])
     order = job.remember(("depth first",), lambda: depth_first(job.network))
     order = order[np.isin(order, everyone)]
+    size = round(SAMPLE_SIZE * (_SHARE_FOR_SIZES if sizes_to_notice(job.study) else 1))
     if np.ptp(weights[order]) == 0:
-        sample = stratified_sample(order, SAMPLE_SIZE, seed)
-        return Tried(sample.junctions, np.ones(SAMPLE_SIZE), sample)
+        sample = stratified_sample(order, size, seed)
+        return Tried(sample.junctions, np.ones(size), sample)
     ladder = np.cumsum(weights[order])
-    rungs = (np.arange(SAMPLE_SIZE) + np.random.default_rng(seed).random(SAMPLE_SIZE)) / SAMPLE_SIZE
+    rungs = (np.arange(size) + np.random.default_rng(seed).random(size)) / size
     drawn = order[np.searchsorted(ladder, rungs * ladder[-1])]
     junctions, by_stratum, times = np.unique(drawn, return_inverse=True, return_counts=True)
     return Tried(junctions, times.astype(float), Sample(junctions, by_stratum, len(order)))
