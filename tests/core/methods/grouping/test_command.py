@@ -69,7 +69,7 @@ def test_the_groups_file_serves_place_and_design(group, tree, tmp_path):
 
 
 def test_two_meters_on_one_main_say_the_same_thing(group, tree, write_model):
-    model = write_model(tree.read_text().replace("A1 0 2 day", "A1 0 0"))
+    model = write_model(tree.read_text().replace("A1 5 2 day", "A1 5 0"))
     assert "say the same thing: A with a2." in group(model, ["A", "a2", "B"]).warnings[0]
 
 
@@ -81,7 +81,7 @@ def test_a_group_that_no_meter_sees_is_named(group, tree):
 
 
 def test_a_meter_that_no_demand_moves_is_named(group, tree, write_model):
-    model = write_model(tree.read_text().replace("A3 0 3 day", "A3 0 0"))
+    model = write_model(tree.read_text().replace("A3 5 3 day", "A3 5 0"))
     assert "through a3 does not change with demand" in group(model, ["a3", "Main"]).warnings[0]
 
 
