@@ -143,6 +143,7 @@ class CalibrationSettingsPanel(CheckSettingsPanel):
 class FittedGroupsPanel(PipeGroupsPanel):
     page = Page.CHECK_DETAILS
     order = 40
+    title = translatable("Your pipe groups")
     purposes = ()
     settings = ()
 

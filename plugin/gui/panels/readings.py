@@ -47,7 +47,7 @@ class ReadingsPanel(Panel):
             hint_label(),
             text_label(),
         )
-        self.change_button = link_button(tr("Change"))
+        self.change_button = link_button(tr("Other files…"))
         self.questions, self.line = QWidget(), _row(self.summary, self.change_button)
         asked = column(self.questions)
         for widget in (
