@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from string import ascii_uppercase
+
 import numpy as np
 
 from ...contract.language import tr
@@ -17,7 +19,7 @@ from .wording import fitted, name_of
 _CLOSE_UP_M = 90.0  # at least this far round a site
 _WIDEST_CLOSE_UP_M = 1000.0
 _BRITISH_GRID = 27700
-_GRID_LETTERS = "ABCDEFGHJKLMNOPQRSTUVWXYZ"
+_GRID_LETTERS = ascii_uppercase.replace("I", "")
 
 
 def british_grid_reference(easting: float, northing: float) -> str:
