@@ -171,7 +171,9 @@ def _superseded(stage: Path) -> list[Path]:
     for part in (stage / "new").iterdir():
         sidecars = _SIDECARS.get(part.suffix.lower(), ())
         names |= {part.name, *(part.stem + s for end in sidecars for s in (end, end.upper()))}
-    return [stage.parent / name for name in sorted(names) if os.path.lexists(stage.parent / name)]
+    # Small letters first: where case is ignored, a part that is put back has the name it left by.
+    paths = (stage.parent / name for name in sorted(names, key=str.swapcase))
+    return list(filter(os.path.lexists, paths))
 
 
 def _swap(stage: Path) -> None:
