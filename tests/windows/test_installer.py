@@ -81,6 +81,8 @@ def test_an_install_is_local_private_and_outlives_a_cancel_and_an_update_of_qgis
 @pytest.mark.slow
 def test_through_a_proxy_with_a_password(wheels, tmp_path, monkeypatch):
     with wheel_proxy(wheels, tmp_path, monkeypatch) as server:
+        # Under Wine 8, pip's check of a certificate through Windows' own store fails.
+        monkeypatch.setenv("PIP_USE_DEPRECATED", "legacy-certs")
         install(proxy=Proxy.at("http", f"127.0.0.1:{server.server_port}", USER, PASSWORD))
     assert server.served == ["gauge-1.0-py3-none-any.whl"]
 

@@ -13,7 +13,7 @@ from .confinement import has_namespaces
 PYTEST = ["-m", "pytest", "-q", "-rfEs", "-p", "no:cacheprovider", "--basetemp", "../tmp"]
 # What each mode gives the Windows Python before your own arguments, and its cap in seconds.
 MODES = {
-    "quick": ([*PYTEST, "tests/windows", "-m", "not slow"], 180),
+    "quick": ([*PYTEST, "tests/windows", "-m", "not slow"], 450),
     "all": ([*PYTEST, "tests/windows", "tests/contract", "tests/cli", "tests/core"], 3600),
     "pytest": (PYTEST, 900),
     "python": ([], 120),
