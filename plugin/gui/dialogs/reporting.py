@@ -3,19 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from ...contract.errors import LoggerPlanError, some_of
+from ...contract.errors import LoggerPlanError
 from ...contract.files import refuse_overwriting
 from ...contract.language import tr, translatable
 from ...contract.result import Result
 from ...gis.report_pdf import print_report
 from ..state.comparison import CALIBRATE, comparison_of
 from ..state.session import Session
-from ..widgets import messages
 from .files import MODEL_FORMATS, ask_for_target
+from .writing import tell_written, write
 
 _REPORTS = {
     ".pdf": translatable("Report"),
@@ -47,10 +46,10 @@ def _write(
     session: Session, result: Result, path: Path, then: Callable[[], None] = lambda: None
 ) -> None:
     def written(files: list[Path]) -> None:
-        _tell(session, [file for file in files if file.suffix == path.suffix])
+        tell_written(session, path, files, located=path.suffix.lower() in _CHANGES)
         then()
 
-    _export(session, result, path, written)
+    write(session, result, path, written)
 
 
 def _print(session: Session, result: Result, path: Path) -> None:
@@ -63,22 +62,8 @@ def _print(session: Session, result: Result, path: Path) -> None:
         except LoggerPlanError as error:
             session.fail(error)
         else:
-            _tell(session, [path])
+            tell_written(session, path, [path])
         finally:
             folder.cleanup()
 
-    _export(session, result, Path(folder.name, "report.html"), written)
-
-
-def _export(
-    session: Session, result: Result, path: Path, written: Callable[[list[Path]], None]
-) -> None:
-    study = result.study.changed(crs=session.get("crs"))
-    shown = replace(result, study=study, units=session.units)
-    session.when_installed(lambda: session.worker.export(shown, path, None, written, session.fail))
-
-
-def _tell(session: Session, files: list[Path]) -> None:
-    names = some_of([file.name for file in files])
-    text = tr("Wrote {files} in {folder}").format(files=names, folder=files[0].parent)
-    session.tell(text, messages.SUCCESS)
+    write(session, result, Path(folder.name, "report.html"), written)

@@ -5,11 +5,10 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ...contract.language import tr
 from ...contract.result import Result
 from ...contract.settings.pack import PACK_NAME
-from ...contract.study import OUTPUTS, Study, settings_of
-from .result_studies import PRESENTATION
+from ...contract.study import OUTPUTS
+from .result_studies import what_changed
 
 if TYPE_CHECKING:
     from .session import Session
@@ -49,13 +48,8 @@ def outdated(session: Session) -> str:
     if (result := comparison_of(session)) is None:
         return ""
     is_same = result.model_fingerprint == session.drawing.fingerprint
-    if not (is_same or is_fitted_model_open(session, result)):
-        return tr("The model has changed since this result.")
-    then: Study = result.study
-    now = session.study(then.command, **_overrides(session))
-    if any(then[name] != now[name] for name in settings_of(then.command).keys() - {*PRESENTATION}):
-        return tr("You have changed the study since this result.")
-    return ""
+    now = session.study(result.study.command, **_overrides(session))
+    return what_changed(result.study, now, is_same or is_fitted_model_open(session, result))
 
 
 def sensors_beside(readings: Path) -> Path | None:

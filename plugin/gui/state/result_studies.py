@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from ...contract.language import tr
@@ -20,17 +20,23 @@ def staleness(session: Session) -> str:
     outcome = session.outcome
     if outcome.result is None or outcome.is_partial:
         return ""
-    if outcome.result.model_fingerprint not in ("", session.drawing.fingerprint):
-        return tr("The model has changed since this result.")
     then, now = outcome.study, session.study()
-    names = settings_of(then.command).keys() - {*PRESENTATION}
-    if "errors" in names and (then["errors"], now["errors"]) == ("paper", "field"):
+    is_same_model = outcome.result.model_fingerprint in ("", session.drawing.fingerprint)
+    errors = then["errors"], now["errors"]
+    if is_same_model and "errors" in settings_of(then.command) and errors == ("paper", "field"):
         return tr("This result allows only for the papers' errors, not for those of the field.")
+    ignored = set()
     if not any(study[name] for study in (then, now) for name in ("budget", "weight")):
-        names -= {"cost"}  # alone it moves no site, and the field pack asks for it
-    pins = set(session.ids("pinned"))
-    if set(then["pinned"] or ()) <= pins <= set(outcome.nodes):
-        names -= {"pinned"}  # the layout on show has them all
+        ignored.add("cost")  # alone it moves no site, and the field pack asks for it
+    if set(then["pinned"] or ()) <= set(session.ids("pinned")) <= set(outcome.nodes):
+        ignored.add("pinned")  # the layout on show has them all
+    return what_changed(then, now, is_same_model, ignored)
+
+
+def what_changed(then: Study, now: Study, is_same_model: bool, ignored: Iterable[str] = ()) -> str:
+    if not is_same_model:
+        return tr("The model has changed since this result.")
+    names = settings_of(then.command).keys() - {*PRESENTATION, *ignored}
     if then.command != now.command or any(then[name] != now[name] for name in names):
         return tr("You have changed the study since this result.")
     return ""
