@@ -70,6 +70,17 @@ def test_a_pump_at_speed_zero_does_not_pump(stopped, pressures):
     assert pressures(HAMLET + WELL + stopped, 7) == pytest.approx(pressures(HAMLET, 7), abs=1e-3)
 
 
+def test_a_negative_speed_is_named_with_its_line(pressures):
+    with pytest.raises(ModelError, match=r"line 27: the SPEED of pump Pump is -1"):
+        pressures(HAMLET + WELL + " PATTERN back\n[PATTERNS]\nback 1 -1")
+
+
+def test_a_control_may_set_a_valve_below_zero(pressures):
+    downhill = (HAMLET + LODGE).replace("Lodge 20 2", "Lodge 0 2")
+    found = pressures(downhill + "PRV 30\n[CONTROLS]\nLINK V -2 AT TIME 1", 2)
+    assert found["Lodge"] == pytest.approx(pressures(downhill + "PRV 0", 2)["Lodge"] - 2, abs=1e-3)
+
+
 def test_a_tank_with_no_diameter_keeps_its_level(pressures):
     assert pressures(from_tank("66 4 0 5 0"), 13) == pytest.approx(pressures(HAMLET, 13), abs=1e-3)
 

@@ -52,6 +52,17 @@ def mend_pumps(findings: Findings) -> None:
         else:
             _mend_pump_properties(findings, row)
     check_ends_differ(findings, pumps, PUMP)
+    _check_speed_patterns(findings, pumps)
+
+
+def _check_speed_patterns(findings: Findings, pumps: list[Row]) -> None:
+    """EPANET takes a negative speed, and then gives no heads at all."""
+    driven = {_value_after(pump, "PATTERN"): pump for pump in pumps}
+    for row in findings.document.rows("PATTERNS"):
+        for at in range(1, len(row.words)) if row.words[0] in driven else ():
+            if row.words[at].startswith("-"):
+                speed = value_of("SPEED", PUMP, driven[row.words[0]])
+                findings.number(row, at, speed, NOT_NEGATIVE)
 
 
 def _mend_pump_properties(findings: Findings, row: Row) -> None:

@@ -37,7 +37,13 @@ def _special_links(findings: Findings) -> dict[str, str]:
 
 
 def _mend_setting(
-    findings: Findings, row: Row, at: int, link: str, kind: str | None, states: int = 2
+    findings: Findings,
+    row: Row,
+    at: int,
+    link: str,
+    kind: str | None,
+    states: int = 2,
+    lowest: float = NOT_NEGATIVE,
 ) -> None:
     if kind == "CV":
         findings.error(
@@ -51,7 +57,7 @@ def _mend_setting(
     elif kind == "GPV" or row.words[at].isalpha():
         findings.choice(row, at, tr("the status of {link}").format(link=link), _STATES[:states])
     else:
-        findings.number(row, at, tr("the setting of {link}").format(link=link), NOT_NEGATIVE)
+        findings.number(row, at, tr("the setting of {link}").format(link=link), lowest)
 
 
 def mend_statuses(findings: Findings) -> None:
@@ -90,7 +96,7 @@ def _leading_number(word: str) -> int:
 
 
 def mend_controls(findings: Findings) -> None:
-    special = _special_links(findings)
+    special, valves = _special_links(findings), set(findings.document.ids("VALVES"))
     for row in findings.document.rows("CONTROLS"):
         words = row.words
         disabled = [words.pop().upper()] if words[-1].upper() == "DISABLED" else []
@@ -105,7 +111,8 @@ def mend_controls(findings: Findings) -> None:
             )
             continue
         if findings.refers(row, 1, "link"):
-            _mend_setting(findings, row, 2, words[1], special.get(words[1]))
+            lowest = ANY if words[1] in valves else NOT_NEGATIVE
+            _mend_setting(findings, row, 2, words[1], special.get(words[1]), lowest=lowest)
         words[0], words[3:5] = "LINK", ("AT", timed) if timed else ("IF", "NODE")
         if timed:
             findings.time(row, 5, tr("the time"))
