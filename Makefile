@@ -19,8 +19,8 @@ demo: .venv/.has-package ## Place loggers in the example town; write a shapefile
 test: .venv/.has-dev ## Run the tests, in QGIS too. With STRICT=1, a needless skip is a failure
 	@$(HARNESS) $(if $(STRICT),--strict) all
 
-test-windows: .venv/.has-dev ## Run a few tests under Wine. ALL=1 adds the core and the command line
-	@PYTHONPATH=tests $(RUN) -m windows.harness $(if $(ALL),all,quick)
+test-windows: .venv/.has-dev ## Run the Windows tests under Wine. SLOW=1 adds the slow ones
+	@PYTHONPATH=tests $(RUN) -m windows.harness $(if $(SLOW),slow,quick)
 
 qgis: .venv/.has-package ## Open the QGIS desktop with the plugin and the example
 	@$(HARNESS) open

@@ -14,7 +14,7 @@ PYTEST = ["-m", "pytest", "-q", "-rfEs", "-p", "no:cacheprovider", "--basetemp",
 # What each mode gives the Windows Python before your own arguments, and its cap in seconds.
 MODES = {
     "quick": ([*PYTEST, "tests/windows", "-m", "not slow"], 450),
-    "all": ([*PYTEST, "tests/windows", "tests/contract", "tests/cli", "tests/core"], 3600),
+    "slow": ([*PYTEST, "tests/windows"], 900),
     "pytest": (PYTEST, 900),
     "python": ([], 120),
 }
