@@ -27,6 +27,7 @@ def test_this_python_finds_its_dlls_only_through_sitecustomize(private_python):
     assert b"DLL load failed" in subprocess.run(bare, capture_output=True).stderr
 
 
+@pytest.mark.slow
 def test_the_doctor_finds_all_well_in_the_workers_python(private_python):
     report = doctors_report(private_python)
     assert report.endswith("All is well."), report

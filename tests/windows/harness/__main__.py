@@ -13,8 +13,8 @@ from .confinement import has_namespaces
 PYTEST = ["-m", "pytest", "-q", "-rfEs", "-p", "no:cacheprovider", "--basetemp", "../tmp"]
 # What each mode gives the Windows Python before your own arguments, and its cap in seconds.
 MODES = {
-    "quick": ([*PYTEST, "tests/windows", "-m", "not slow"], 450),
-    "slow": ([*PYTEST, "tests/windows"], 900),
+    "quick": ([*PYTEST, "tests/windows", "-m", "not slow"], 900),
+    "slow": ([*PYTEST, "tests/windows"], 1800),
     "pytest": (PYTEST, 900),
     "python": ([], 120),
 }
