@@ -58,7 +58,7 @@ def test_from_a_folder_of_files_to_a_report_a_fitted_model_and_the_next_plan(use
     user.click_node("J316")
     chart = verdict.charts.chart
     assert (chart.chart.title, chart.chart.dated) == ("L06 at J316", True)
-    assert chart.visibleRegion().boundingRect() == chart.rect()
+    user.wait_until(lambda: chart.visibleRegion().boundingRect() == chart.rect())
     desktop.screenshot("check")
     write(user, buttons.report_button, tmp_path / "report", "pdf")
     assert (tmp_path / "report.pdf").read_bytes().count(b"/Subtype /Image") > len(errors) / 2
